@@ -1,0 +1,30 @@
+"""How values are spelled for readers."""
+
+import datetime
+import math
+from numbers import Integral, Real
+from typing import Any
+
+
+def format_number(value: float) -> str:
+    """Return four significant digits, or the whole number with separators from 1,000 up."""
+    if math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+def format_cell(value: Any) -> str:
+    """Return a table cell as text."""
+    if value is None or str(value) in ("NaT", "<NA>"):
+        return "–"
+    if type(value).__name__ == "bool":  # NumPy's too
+        return "yes" if value else "no"
+    if isinstance(value, Integral):
+        return f"{int(value):,}"
+    if isinstance(value, Real):
+        return format_number(float(value))
+    if isinstance(value, datetime.date):
+        return f"{value:%Y-%m-%d}"
+    return str(value)

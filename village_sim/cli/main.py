@@ -1,0 +1,77 @@
+"""The `village-sim` program: its commands, and how it ends when something is wrong."""
+
+import importlib
+import importlib.util
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from village_sim import __version__
+from village_sim.cli.terminal import say, warn
+from village_sim.errors import InputError
+
+# Each name is a module of this package with a function `command`. Those modules import the
+# library inside that function, which keeps `--help` free of NumPy, Numba and Mesa.
+COMMANDS = {
+    "Simulate": ("run", "watch", "ode", "compare", "threshold", "reproduce"),
+    "Decide": ("sweep", "sensitivity", "infer"),
+    "Set up": ("init", "presets", "map", "calibrate", "cache"),
+    "Country inputs": ("download", "fit", "forecast", "arrivals"),
+    "Outside the village": ("track", "network", "regions", "news"),
+}
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        say(f"village-sim {__version__}")
+        raise typer.Exit
+
+
+def _program(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Simulate an outbreak in an Olympic village. Start with `village-sim watch` or `compare`."""
+
+
+def build_app() -> typer.Typer:
+    """Return the Typer application with every command."""
+    app = typer.Typer(
+        callback=_program,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for panel, names in COMMANDS.items():
+        for name in names:
+            if importlib.util.find_spec(f"village_sim.cli.{name}") is None:
+                continue
+            module = importlib.import_module(f"village_sim.cli.{name}")
+            app.command(name, rich_help_panel=panel)(module.command)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the program. Bad input exits with 2, a failing disk or memory with 1, Ctrl-C with 130."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a legacy code page has no ℜ or β
+    try:
+        build_app()(args=arguments, prog_name="village-sim")
+    except InputError as error:
+        _stop(str(error), 2)
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        _stop(f"{where}{error.strerror or error}. Earlier results are untouched.", 1)
+    except MemoryError:
+        _stop("Out of memory. Lower the population, days or replicates.", 1)
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+def _stop(message: str, status: int) -> None:
+    warn(f"Error: {message}", style="red")
+    sys.exit(status)

@@ -1,0 +1,96 @@
+"""Text, tables and progress bars in the terminal. Nothing here interprets markup."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from rich.console import Console
+
+from village_sim.progress import Progress
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_LOG_EVERY_SECONDS = 10
+
+
+def _console(stderr: bool = False) -> Console:
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+
+
+def say(text: str = "", style: str | None = None) -> None:
+    """Print a line of the answer."""
+    _console().print(text, style=style, soft_wrap=True)
+
+
+def warn(text: str, style: str = "yellow") -> None:
+    """Print a note or an error on standard error."""
+    _console(stderr=True).print(text, style=style, soft_wrap=True)
+
+
+def show_table(table: "pd.DataFrame") -> None:
+    """Print a short table."""
+    from rich import box
+    from rich.table import Table
+
+    from village_render.formats import format_cell
+
+    shown = Table(box=box.SIMPLE_HEAD)
+    for name, dtype in table.dtypes.items():
+        shown.add_column(
+            str(name), justify="right" if dtype.kind in "iuf" else "left", overflow="fold"
+        )
+    for row in table.itertuples(index=False):
+        shown.add_row(*map(format_cell, row))
+    _console().print(shown)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """Yield a progress callback: a bar with time left, or occasional lines if not a terminal."""
+    from rich import progress as bars
+
+    console = _console(stderr=True)
+    if not console.is_terminal:
+        yield _LoggedProgress()
+        return
+    columns = (
+        bars.SpinnerColumn(),
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.TaskProgressColumn(),
+        bars.TimeRemainingColumn(),
+    )
+    with bars.Progress(*columns, console=console, transient=True) as display:
+
+        def update(task: str, done: float, total: float | None) -> None:
+            if not display.tasks or display.tasks[0].description != task:
+                for finished in display.task_ids:
+                    display.remove_task(finished)
+                display.add_task(task, total=total, completed=int(done))
+            display.update(display.task_ids[0], completed=done, total=total)
+
+        yield update
+
+
+class _LoggedProgress:
+    """Progress for a log file: a line when a task starts, and one now and then."""
+
+    def __init__(self) -> None:
+        self._starts: dict[str, tuple[float, float]] = {}
+        self._logged_at = 0.0
+
+    def __call__(self, task: str, done: float, total: float | None) -> None:
+        now = time.monotonic()
+        if task not in self._starts:
+            self._starts[task] = (now, done)
+            line = f"{task}..."
+        elif total and now - self._logged_at > _LOG_EVERY_SECONDS and done > self._starts[task][1]:
+            started_at, done_at_start = self._starts[task]
+            left = (now - started_at) * (total - done) / (done - done_at_start)
+            line = f"{task}: {done / total:.0%}, about {left:.0f} s left"
+        else:
+            return
+        self._logged_at = now
+        warn(line, style="dim")

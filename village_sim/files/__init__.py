@@ -1,0 +1,1 @@
+"""Reading and writing files: the one layer every command goes through."""
