@@ -1,0 +1,1 @@
+"""The wording and layout of each report, one module per command."""

@@ -1,0 +1,1 @@
+"""The picture outside the village: rates, networks, regions and news."""

@@ -1,0 +1,1 @@
+"""Questions that take one or many runs of the model to answer."""

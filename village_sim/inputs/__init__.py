@@ -1,0 +1,1 @@
+"""From national case counts to the tables that a scenario can use."""
