@@ -1,0 +1,144 @@
+"""Reading a table from CSV, TSV, space-separated text or xlsx."""
+
+import sys
+from array import array
+from collections.abc import Callable, Collection, Iterable, Iterator
+from itertools import chain, islice
+from pathlib import Path
+
+import numpy as np
+
+from village_sim.errors import InputError
+from village_sim.files.headers import count_known, find_start, fold
+from village_sim.files.options import AUTOMATIC, ReadOptions
+from village_sim.files.rows import MAX_COLUMNS, Row, split_rows
+from village_sim.files.table import Table
+from village_sim.files.text import decode, read_bytes
+from village_sim.files.workbook import is_workbook, read_sheets
+from village_sim.files.writing import spreadsheet_safe
+
+__all__ = ["AUTOMATIC", "ReadOptions", "Table", "read_table"]
+
+MAX_CELLS = 20_000_000
+_OPENING_ROWS = 100
+_TOTALS = {"total", "totals", "grandtotal", "sum", "gesamt", "summe", "合计", "总计", "合計"}
+
+
+def read_table(
+    path: Path,
+    options: ReadOptions = AUTOMATIC,
+    *,
+    expect: Iterable[str] = (),
+    header: bool | None = True,
+    keep: Callable[[str], bool] | None = None,
+) -> Table:
+    """Read a table that has at least one row. Show its `notes` to the user.
+
+    Args:
+        path: The file. Its content, not its name, tells the format.
+        options: What the user said about the file.
+        expect: Every column name that the caller knows. They tell the header from the titles
+            above it, and the right sheet from the others.
+        header: Whether the table has a header. With None it has one if the first row holds an
+            expected name, or holds only words while later rows hold numbers.
+        keep: Says by its name whether a column is needed, to save memory on wide files.
+    """
+    known = {fold(name) for name in expect}
+    content, name, notes = read_bytes(path), str(path), []
+    if is_workbook(content):
+        sheets = read_sheets(content, name, options.sheet)
+        title, rows = _choose_sheet(sheets, known, name)
+        separator = ""
+        if len(sheets) > 1:
+            notes.append(f"{path.name}: read the sheet '{title}'. --sheet picks another.")
+            name = f"{name}, sheet '{title}'"
+    else:
+        text, code_page = decode(content, name, options.encoding)
+        rows, separator = split_rows(text, name)
+        if code_page:
+            notes.append(f"{path.name}: read as {code_page}. If names look wrong, use --encoding.")
+    del content
+
+    rows = (row for row in rows if any(row[1]))
+    opening = list(islice(rows, _OPENING_ROWS))
+    if not opening:
+        raise InputError(f"{name} is empty.")
+    start, looks_like_header = find_start(opening, known)
+    has_header = looks_like_header if header is None else header
+    if start:
+        notes.append(f"{path.name}: skipped the lines above line {opening[start][0]} as a title.")
+    names = [_unquote(cell) for cell in opening[start][1]] if has_header else []
+    body = opening[start + has_header :]
+    if not body:
+        raise InputError(f"{name} has no rows below its header.")
+    # A sheet's rows end at their last value, but in text an extra cell means a stray separator.
+    if not (has_header and separator):
+        names += [""] * (max(len(cells) for _, cells in body) - len(names))
+    if len(names) > MAX_COLUMNS:
+        raise InputError(f"{name} is over the limit of {MAX_COLUMNS:,} columns.")
+
+    kept = [index for index, column in enumerate(names) if keep is None or keep(column)]
+    kept = kept or list(range(len(names)))
+    cells, lines = _collect(chain(body, rows), len(names), kept, name)
+    if len(lines) > 1 and fold(next(filter(None, cells[-1]), "")) in _TOTALS - _earlier(cells):
+        notes.append(f"{path.name}: left out the totals on line {lines[-1]}.")
+        cells, lines = cells[:-1], lines[:-1]
+    used = [bool(names[index]) or any(cells[:, at]) for at, index in enumerate(kept)]
+    named = [names[index] for index, is_used in zip(kept, used, strict=True) if is_used]
+    columns = tuple(column or f"column {number}" for number, column in enumerate(named, 1))
+    cells = cells if all(used) else cells[:, used]
+    return Table(name, columns, cells, lines, has_header, tuple(notes), separator, options)
+
+
+def _choose_sheet(
+    sheets: dict[str, Iterator[Row]], known: Collection[str], name: str
+) -> tuple[str, Iterator[Row]]:
+    """Return the first sheet with the most known names, or else the first that holds a table."""
+    if not sheets:
+        raise InputError(f"{name} has no visible sheet. Name one with --sheet.")
+    openings = {title: list(islice(rows, _OPENING_ROWS)) for title, rows in sheets.items()}
+
+    def merit(title: str) -> tuple[int, bool, bool]:
+        rows = [cells for _, cells in openings[title] if any(cells)]
+        matches = max((count_known(cells, known) for cells in rows), default=0)
+        return matches, sum(sum(map(bool, cells)) > 1 for cells in rows) > 1, bool(rows)
+
+    title = max(openings, key=merit)
+    return title, chain(openings[title], sheets[title])
+
+
+def _collect(
+    rows: Iterable[Row], width: int, kept: list[int], name: str
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the kept cells, of shape (rows, columns), and each row's line."""
+    flat: list[str] = []
+    lines = array("q")
+    for line, cells in rows:
+        if width > 1 and cells[0].startswith("# ") and not any(cells[1:]):
+            continue
+        if len(cells) > width and any(cells[width:]):
+            raise InputError(
+                f"{name}, line {line}: {len(cells)} cells, but the table has {width} columns. "
+                "Put quotation marks around any value that holds the separator."
+            )
+        cells += [""] * (width - len(cells))
+        flat += [sys.intern(_unquote(cells[index])) for index in kept]
+        lines.append(line)
+        if len(flat) > MAX_CELLS:
+            raise InputError(
+                f"{name} is over the limit of {MAX_CELLS:,} cells. Keep only the rows and "
+                "columns that you need."
+            )
+    if not lines:
+        raise InputError(f"{name} has no rows below its header.")
+    return np.array(flat, dtype=object).reshape(len(lines), -1), np.array(lines, dtype=np.int64)
+
+
+def _earlier(cells: np.ndarray) -> set[str]:
+    """Return the labels of the row before the last: a series named "Total" is no totals row."""
+    return {fold(cell) for cell in cells[-2]}
+
+
+def _unquote(cell: str) -> str:
+    """Undo the apostrophe that keeps a spreadsheet from running text as a formula."""
+    return cell[1:].strip() if cell[:1] == "'" and spreadsheet_safe(cell[1:]) == cell else cell
