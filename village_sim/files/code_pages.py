@@ -80,7 +80,7 @@ def _share_of_common(standard: str, first_bytes: set[int], text: str) -> float:
     counts = Counter(character for character in text if not character.isascii())
     common = 0
     for character, count in counts.items():
-        encoded = character.encode(standard, errors="ignore")
+        encoded = character.replace("—", "…").encode(standard, errors="ignore")  # one they lack
         common += count * (len(encoded) == 2 and encoded[0] in first_bytes)
     return common / max(1, counts.total())
 

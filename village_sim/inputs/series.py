@@ -1,0 +1,149 @@
+"""From dated reports to one running total a day for each place."""
+
+import numpy as np
+import pandas as pd
+
+from village_sim.errors import InputError
+from village_sim.files.table import Table
+from village_sim.inputs.counts import CountKind
+from village_sim.inputs.layouts import Reports, layout_name
+from village_sim.inputs.places import Places
+
+MAX_PLACE_DAYS = 20_000_000
+
+# The share of changes that are falls: corrections to a running total stay under the first, and
+# the ups and downs of new counts are over the second.
+_FALLS_OF_TOTALS, _FALLS_OF_NEW_COUNTS = 0.05, 0.2
+
+
+def running_totals(
+    table: Table, places: Places, reports: Reports, until: pd.Timestamp | None, notes: list[str]
+) -> pd.DataFrame:
+    """Return days by places, NaN before a place's first report and after its last.
+
+    What had to be done to the data is appended to `notes`.
+    """
+    counts, listed = _by_day(table, places, reports, until, notes)
+    kind = reports.kind or _infer_kind(table, reports.column, counts, notes)
+    days, series = np.nonzero(counts.notna().to_numpy().T)[::-1]
+    steps = np.diff(days)[np.diff(series) == 0]
+    step_days = int(np.bincount(steps).argmax()) if len(steps) else 1
+    if step_days > 1:
+        notes.append(
+            f"Reports come every {step_days} days. Each is spread evenly over the {step_days} "
+            "days that end on its date."
+        )
+    if gaps := int(np.maximum(steps - step_days, 0).sum()):
+        notes.append(f"{gaps:,} days with no report share the next report evenly.")
+    if kind is CountKind.NEW:
+        counts = _accumulate(counts, listed, step_days)
+    totals = counts.interpolate(limit_area="inside").clip(lower=0)
+    return _sum_provinces(totals, layout_name(table) == "JHU", notes).dropna(how="all", axis=1)
+
+
+def new_counts(totals: pd.DataFrame) -> tuple[pd.DataFrame, int]:
+    """Return each day's new cases, never negative, and the number of falls in the totals.
+
+    A fall that undoes the day before, or is undone the day after, cancels against that day. Any
+    other corrects an unknown past, and counts as a day with no cases.
+    """
+    values = totals.diff().mask(totals.eq(0) & totals.shift().isna(), 0.0).to_numpy(copy=True)
+    falls = np.argwhere(values < 0)
+    for day, place in falls:
+        fall, values[day, place] = values[day, place], 0.0
+        neighbours = [near for near in (day - 1, day + 1) if 0 <= near < len(values)]
+        covering = [near for near in neighbours if values[near, place] >= -fall]
+        if covering:
+            values[max(covering, key=lambda near: values[near, place]), place] += fall
+    return pd.DataFrame(values, totals.index, totals.columns), len(falls)
+
+
+def _by_day(
+    table: Table, places: Places, reports: Reports, until: pd.Timestamp | None, notes: list[str]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the counts as days by (place, province), and where the file has a row at all."""
+    series, labels = pd.MultiIndex.from_arrays([places.names, places.provinces]).factorize()
+    rows = pd.DataFrame(
+        {"series": series[reports.rows], "date": reports.dates, "count": reports.values}
+    )
+    if until is not None:
+        rows = rows[rows["date"] <= until]
+        if rows.empty:
+            raise InputError(
+                f"{table.name} starts on {reports.dates.min():%Y-%m-%d}, after "
+                f"{until:%Y-%m-%d}. Choose a later date."
+            )
+    distinct = rows.drop_duplicates()
+    if repeats := len(set(reports.rows[rows.index.difference(distinct.index)])):
+        notes.append(f"{repeats:,} repeated rows were counted once.")
+    given = distinct.dropna()
+    if given.empty:
+        raise InputError(f"{table.name} holds no counts. Check the file and the date.")
+    for clash in given.index[given.duplicated(["series", "date"])]:
+        row = reports.rows[clash]
+        raise InputError(
+            f"{table.name}, line {table.lines[row]}: a second, different count for "
+            f"{places.names[row]} on {reports.dates[clash]:%Y-%m-%d}. Keep one row a place and "
+            "day, or tell them apart in a column named 'province'."
+        )
+    days = pd.date_range(rows["date"].min(), rows["date"].max(), unit="ns")
+    if len(days) * len(labels) > MAX_PLACE_DAYS:
+        raise InputError(
+            f"{table.name}: {len(labels):,} places from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d} "
+            f"are over the limit of {MAX_PLACE_DAYS:,} place-days. Check the first and last date."
+        )
+    counts = np.full((len(days), len(labels)), np.nan)
+    listed = np.zeros(counts.shape, dtype=bool)
+    counts[days.get_indexer(given["date"]), given["series"]] = given["count"]
+    listed[days.get_indexer(rows["date"]), rows["series"]] = True
+    return pd.DataFrame(counts, days, labels), pd.DataFrame(listed, days, labels)
+
+
+def _infer_kind(table: Table, column: str, counts: pd.DataFrame, notes: list[str]) -> CountKind:
+    changes = counts.ffill().diff().to_numpy()
+    falls, rises = int((changes < 0).sum()), int((changes > 0).sum())
+    share = falls / max(1, falls + rises)
+    subject = f"The column '{column}'" if column else "Each row"
+    # By custom "confirmed", "recovered" and "deaths" are totals; "cases" is as often not.
+    limit = _FALLS_OF_TOTALS if "cases" in column.casefold() else _FALLS_OF_NEW_COUNTS
+    if share <= limit:
+        notes.append(
+            f"{subject} {'seldom' if falls else 'never'} falls, so it was read as a running "
+            "total. If it holds new counts, add --counts new."
+        )
+        return CountKind.CUMULATIVE
+    if share >= _FALLS_OF_NEW_COUNTS:
+        notes.append(
+            f"{subject} often falls, so it was read as new counts. If it is a running total, "
+            "add --counts cumulative."
+        )
+        return CountKind.NEW
+    raise InputError(
+        f"{table.name}: the column '{column}' falls {falls} times and rises {rises} times, so it "
+        "could hold new cases or a running total. Add --counts new or --counts cumulative."
+    )
+
+
+def _accumulate(counts: pd.DataFrame, listed: pd.DataFrame, step_days: int) -> pd.DataFrame:
+    """Return running totals that start from zero one period before each first report."""
+    days = pd.date_range(counts.index[0] - pd.Timedelta(days=step_days), counts.index[-1])
+    totals = counts.reindex(days).cumsum().to_numpy(copy=True)
+    for series in np.flatnonzero(counts.notna().any()):
+        first_row = listed.iloc[:, series].argmax() + step_days
+        period_start = counts.iloc[:, series].notna().argmax()
+        totals[min(first_row, period_start) : period_start + 1, series] = 0.0
+    return pd.DataFrame(totals, days, counts.columns)
+
+
+def _sum_provinces(totals: pd.DataFrame, main_row_is_part: bool, notes: list[str]) -> pd.DataFrame:
+    """Sum each country's provinces. Outside JHU's layout, a national row already holds them."""
+    names, provinces = (totals.columns.get_level_values(level) for level in (0, 1))
+    if not main_row_is_part:
+        covered = (provinces != "") & names.isin(names[provinces == ""])
+        if covered.any():
+            notes.append("Where a country has a row of its own, its provinces were not added.")
+        totals, names = totals.loc[:, ~covered], names[~covered]
+    if names.has_duplicates:
+        notes.append(f"Provinces were summed in {names[names.duplicated()].nunique()} countries.")
+    summed = totals.ffill().T.groupby(names).sum(min_count=1).T
+    return summed.where(totals.bfill().notna().T.groupby(names).any().T)
