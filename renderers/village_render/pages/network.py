@@ -1,0 +1,196 @@
+"""The report of `village-sim network`."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from village_render.plots import network as plots
+from village_render.report import Plot, Report, Section, Table
+
+_Summary = Mapping[str, Any]
+_Tables = Mapping[str, pd.DataFrame]
+_PERCENT_HEADINGS = {
+    "probability": "Chance, formula, %",
+    "simulated_probability": "Chance, simulated, %",
+    "own_links_probability": "Chance, own links, %",
+    "size": "Size, formula, %",
+    "simulated_size": "Size, simulated, %",
+    "own_links_size": "Size, own links, %",
+}
+
+
+def network_report(source: str, summary: _Summary, tables: _Tables, notes: Sequence[str]) -> Report:
+    """Return the page.
+
+    Args:
+        source: What the network is.
+        summary: The content of summary.json.
+        tables: The CSV tables, by file name without its suffix.
+        notes: Caveats.
+    """
+    sections = [
+        _stopping_section(summary, tables),
+        _simulation_section(summary, tables["cascade"]),
+        _network_section(summary, tables["degrees"]),
+    ]
+    answer = _answer(summary)
+    if "village" in summary:
+        sections.insert(0, _village_section(summary["village"], tables["thresholds"]))
+        answer = f"{_village_answer(summary['village'], tables['thresholds'])} {answer}"
+    return Report(f"Network thresholds: {source}", answer, sections, notes, summary["settings"])
+
+
+def _answer(summary: _Summary) -> str:
+    measures, outbreak = summary["measures"], summary["outbreak"]
+    setting = f"With R₀ = {summary['r0']:.4g}"
+    if measures["susceptible_share"] < 1:
+        setting += f" and {_percent(measures['susceptible_share'])} of people susceptible"
+    if summary["critical_cap"] is None:
+        return f"{setting}, there is no large outbreak: no distancing or gathering cap is needed."
+    answer = (
+        f"{setting}, spread stops if everyone keeps under "
+        f"{summary['critical_contact_share']:.1%} of their contacts, or with a gathering cap of "
+        f"{summary['critical_cap']:,}, which takes out the {_percent(summary['removed_share'])} "
+        "of people who have that many contacts or more."
+    )
+    if measures["contact_share"] < 1 or measures["cap"]:
+        verdict = "enough" if outbreak["r"] < 1 else "not enough"
+        answer += f" The measures given leave R = {outbreak['r']:.3g}, which is {verdict}."
+    return answer
+
+
+def _percent(share: float) -> str:
+    return f"{share:.1%}" if share >= 0.001 else f"{100 * share:.2g}%"
+
+
+def _stopping_section(summary: _Summary, tables: _Tables) -> Section:
+    outbreak, trials = summary["outbreak"], tables["cascade"]
+    text = [
+        "Distancing: a link survives only if both people keep it, so keeping a share a of contacts "
+        "multiplies R by a². Gathering cap: people with as many contacts as the cap, or more, "
+        "neither catch nor pass on the infection; the cap given is the largest that is enough."
+    ]
+    if outbreak["probability"] > 0:
+        text.append(
+            f"As given, one case starts a large outbreak with a chance of "
+            f"{_percent(outbreak['probability'])}, and it infects {_percent(outbreak['size'])} of "
+            f"people. Herd immunity alone needs {_percent(summary['herd_immunity'])} immune."
+        )
+    distancing = plots.distancing_plot(
+        tables["distancing"], trials[trials["cap"].isna()], summary["critical_contact_share"]
+    )
+    return Section(
+        "What stops the spread",
+        text,
+        [
+            Plot(
+                "distancing", distancing, "Lines: formula. Dots: simulation, ± 2 standard errors."
+            ),
+            Plot(
+                "caps",
+                plots.cap_plot(tables["caps"], summary["critical_cap"]),
+                "caps.csv also gives the distancing that a looser cap would need beside it.",
+            ),
+        ],
+    )
+
+
+def _simulation_section(summary: _Summary, trials: pd.DataFrame) -> Section:
+    percents = {
+        head: 100 * trials[name] for name, head in _PERCENT_HEADINGS.items() if name in trials
+    }
+    rows = pd.DataFrame(
+        {
+            "Measure": trials["measure"],
+            "Contacts kept, %": 100 * trials["contact_share"],
+            "Cap": trials["cap"],
+            "R": trials["r"],
+            **{head: values.round(2) for head, values in percents.items()},
+        }
+    )
+    table = Table(rows, "The chance that one case starts a large outbreak, and its size.")
+    if not summary["simulated_people"]:
+        return Section("Outbreaks by formula", tables=[table])
+    text = [
+        f"The cascade was simulated on {summary['settings']['replicates']} random networks of "
+        f"{summary['simulated_people']:,} people with these degrees. It differs from the formula "
+        f"by at most {_largest_gap(trials, 'simulated')} percentage points. The formula is for an "
+        "endless network, so the two part most where R is near 1. Below 1, the simulation's "
+        "largest outbreak is a small cluster, where the formula has none."
+    ]
+    if "own_links_size" in trials:
+        text.append(
+            "On the network's own links the largest difference is "
+            f"{_largest_gap(trials, 'own_links')} points. Those keep what the formula ignores: "
+            "clusters, and well-connected people who know one another. Where the two disagree, "
+            "believe the network's own links."
+        )
+    plot = Plot("agreement", plots.agreement_plot(trials), "Points on the line agree exactly.")
+    return Section("Formula and simulation", text, [plot], [table])
+
+
+def _largest_gap(trials: pd.DataFrame, kind: str) -> str:
+    gaps = [trials[f"{kind}_{name}"] - trials[name] for name in ("probability", "size")]
+    return f"{100 * np.abs(gaps).max():.2f}"
+
+
+def _network_section(summary: _Summary, degrees: pd.DataFrame) -> Section:
+    network = summary["network"]
+    who = f"The {network['people']:,} people" if network["people"] else "People"
+    text = (
+        f"{who} have {network['mean_degree']:.4g} contacts on average. Someone reached along a "
+        f"link has {network['mean_excess_degree']:.4g} further ones, since links lead "
+        "mostly to the well-connected."
+    )
+    types = pd.DataFrame(
+        {
+            "Type of case": ["Detected", "Undetected"]
+            if len(summary["transmission"]) > 1
+            else "All",
+            "Transmission along a link, φ": [f"{each:.4g}" for each in summary["transmission"]],
+            "Spread along it dies out, u": [f"{u:.6f}" for u in summary["outbreak"]["extinction"]],
+        }
+    )
+    figure = plots.degree_plot(degrees, summary["critical_cap"])
+    plot = Plot("degrees", figure, "The cap takes out everyone from the dotted line on.")
+    return Section("The network", [text], [plot], [Table(types)])
+
+
+def _village_answer(village: _Summary, thresholds: pd.DataFrame) -> str:
+    found = thresholds.dropna(subset="critical_contacts").itertuples()
+    by_method = ", ".join(f"{row.critical_contacts:.2f} ({row.method})" for row in found)
+    return (
+        f"The critical contacts a day are {by_method or 'not defined'}; this village has "
+        f"{village['measured_contacts']:.2f}."
+    )
+
+
+def _village_section(village: _Summary, thresholds: pd.DataFrame) -> Section:
+    text = [
+        "All three thresholds are in the same unit: contacts a day under the response measures, "
+        "where a contact is 15 minutes beside someone. The ODE has everyone meet strangers at the "
+        "same rate. The agents' threshold is counted from who infected whom.",
+        f"The network links everyone who met in {village['days']} recorded days. Villagers meet "
+        "new people every day, so a single day's network would be too sparse and uneven, and a "
+        f"whole stay's too even. A case is infectious for {village['infectious_days']:.3g} days "
+        "on average, and the window is as near to that as the recording allows.",
+        "A link may be a minute in passing or several shared meals, so each has its own chance of "
+        "transmission, from its length. The network's R₀ follows infection along those weighted "
+        "links. People with more contact are likelier both to catch and to spread it, which raises "
+        "R₀ above the ODE's; time spent again with the same person lowers it. Its threshold is the "
+        "measured contacts divided by that R₀, as if links were dropped at random.",
+        "The sections below give every link the same chance, chosen to match that R₀, and count "
+        f"the different people met in {village['days']} days, however briefly, as contacts. They "
+        "also give every case the same infectious period, so they overstate the chance that one "
+        "case starts an outbreak.",
+    ]
+    figure = plots.threshold_plot(thresholds, village["measured_contacts"])
+    rows = thresholds.set_axis(["Method", "Critical contacts a day", "Low", "High"], axis=1)
+    return Section(
+        "Network, agents and ODE",
+        text,
+        [Plot("thresholds", figure, "Spread stops to the left of each point.")],
+        [Table(rows, "Low and high bound the agents' 95% interval.")],
+    )
