@@ -28,6 +28,7 @@ class CaseData:
         population: Each place's population, or NaN.
         set_aside: Rows that are not countries: the world, continents, ships.
         notes: What was done to the data, for the user to see.
+        forecast_range: If the file is a forecast, the low and high ends of `new`.
     """
 
     source: str
@@ -40,6 +41,7 @@ class CaseData:
     population: pd.Series
     set_aside: tuple[str, ...]
     notes: tuple[str, ...]
+    forecast_range: tuple[pd.DataFrame, pd.DataFrame] | None = None
 
     @property
     def places(self) -> list[str]:

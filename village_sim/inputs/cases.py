@@ -18,7 +18,7 @@ from village_sim.inputs.places import Places, identify_places
 from village_sim.inputs.population import POPULATION_COLUMNS, population_by_place, read_population
 from village_sim.inputs.series import new_counts, running_totals
 
-__all__ = ["CaseData", "read_cases"]
+__all__ = ["CaseData", "read_cases", "with_downloaded_population"]
 
 
 def read_cases(
@@ -51,7 +51,8 @@ def read_cases(
     notes = list(table.notes)
     reports = layouts.find_reports(table, "cases", counts)
     assert reports is not None
-    totals = running_totals(table, places, reports, last_day, notes)
+    totals, kind = running_totals(table, places, reports, last_day, notes)
+    reports = replace(reports, kind=kind)
 
     aside = [] if regions else [name for name in totals if is_not_a_country(name)]
     aside = aside if len(aside) < totals.shape[1] else []
@@ -59,6 +60,9 @@ def read_cases(
     codes = dict(zip(places.names, places.iso3, strict=True))
     iso3 = {name: codes[name] for name in totals}
     new, falls = new_counts(totals)
+    if kind is CountKind.NEW:  # the zero that the sums start from is no report
+        totals = totals.where(totals.shift().notna()).iloc[1:]
+        new = new.where(totals.notna()).iloc[1:]
     if aside:
         notes.append(f"Set aside, as they are not countries: {list_names(aside, 30)}.")
     unmatched = [name for name, code in iso3.items() if not code]
@@ -99,6 +103,20 @@ def read_cases(
         population=pd.Series(sizes, dtype=float).reindex(totals.columns),
         set_aside=tuple(aside),
         notes=tuple(dict.fromkeys(notes)),
+        forecast_range=_forecast_range(table, places, reports, new) if reports.column else None,
+    )
+
+
+def with_downloaded_population(cases: CaseData) -> CaseData:
+    """Give case data that has no populations those of the downloaded archive, if there is one."""
+    path = archive.archive_folder() / archive.POPULATION_FILE
+    if cases.population.notna().any() or not path.is_file():
+        return cases
+    by_code, _ = read_population(path)
+    return replace(
+        cases,
+        population=pd.Series({p: by_code.get(code) for p, code in cases.iso3.items()}, dtype=float),
+        notes=(*cases.notes, "Populations come from the downloaded Johns Hopkins table."),
     )
 
 
@@ -143,4 +161,18 @@ def _outcome(
         return None
     if reports.kind is None and fold(cases.column) in ("cases", "confirmed", "confirmedcases"):
         reports = replace(reports, kind=cases.kind)
-    return running_totals(table, places, reports, totals.index[-1], []).reindex_like(totals)
+    return running_totals(table, places, reports, totals.index[-1], [])[0].reindex_like(totals)
+
+
+def _forecast_range(
+    table: Table, places: Places, cases: layouts.Reports, new: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.DataFrame] | None:
+    """Return the `low` and `high` columns of a forecast, in the shape of `new`."""
+    if cases.kind is not CountKind.NEW or not (table.find("low") and table.find("high")):
+        return None
+    bounds = table.numbers(["low", "high"], blank=True, minimum=0, counts=True)
+    low, high = (
+        pd.Series(bound).groupby([cases.dates, places.names]).mean().unstack().reindex_like(new)
+        for bound in bounds.T
+    )
+    return low, high

@@ -51,7 +51,7 @@ _COUNT_COLUMNS = {
     for measure, nouns in _NOUNS.items()
 }
 _KNOWN = {
-    *map(fold, (*PLACE_COLUMNS, *DATE_COLUMNS, *POPULATION_COLUMNS)),
+    *map(fold, (*PLACE_COLUMNS, *DATE_COLUMNS, *POPULATION_COLUMNS, "low", "high")),
     *(fold(n) for kinds in _COUNT_COLUMNS.values() for names in kinds.values() for n in names),
 }
 _SIGNATURES = {

@@ -35,10 +35,11 @@ class Places:
     provinces: NDArray[np.object_]
 
 
-def identify_places(table: Table, regions: bool = False) -> Places | None:
+def identify_places(table: Table, regions: bool = False, teams: bool = False) -> Places | None:
     """Return the place of each row, or None if no column names places.
 
-    With `regions`, names are taken as they stand, so that Georgia may be a state.
+    With `regions`, names are taken as they stand, so that Georgia may be a state. With
+    `teams`, a code in place of a name is an Olympic one.
     """
     iso, olympic = table.find(*ISO_COLUMNS), table.find(*OLYMPIC_COLUMNS)
     province = table.find(*PROVINCE_COLUMNS)
@@ -56,15 +57,18 @@ def identify_places(table: Table, regions: bool = False) -> Places | None:
     columns = [table.text(column) if column else empty for column in wanted]
     positions, distinct = pd.factorize(pd.Series(zip(*columns, strict=True), dtype=object))
 
-    found, spelling = [], {}
+    found = []
+    spelling: dict[str, str] = {}
     for position, (text, iso_text, olympic_text, part) in enumerate(distinct):
         if not (text or iso_text or olympic_text):
             row = int(np.argmax(positions == position))
             raise table.error(row, name, "the cell is empty. Name the place or delete the row.")
         code = None
         if not regions and (country or name != province):
-            text, code, part = _as_country(text, iso_text, olympic_text, part, name == olympic)
-            text = country_name(code) if code and name in (iso, olympic) else text
+            at_games = name == olympic or (teams and fold(name) not in ("iso3", "isocode", "iso"))
+            text, code, part = _as_country(text, iso_text, olympic_text, part, at_games)
+            if code and (name in (iso, olympic) or (teams and len(text) <= 3)):
+                text = country_name(code)
         shown = spelling.setdefault(code or fold(text) or text, text)
         found.append((shown, code or "", fold(part)))
     return Places(*np.array(found, dtype=object)[positions].T)

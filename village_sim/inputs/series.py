@@ -18,10 +18,11 @@ _FALLS_OF_TOTALS, _FALLS_OF_NEW_COUNTS = 0.05, 0.2
 
 def running_totals(
     table: Table, places: Places, reports: Reports, until: pd.Timestamp | None, notes: list[str]
-) -> pd.DataFrame:
-    """Return days by places, NaN before a place's first report and after its last.
+) -> tuple[pd.DataFrame, CountKind]:
+    """Return days by places, NaN outside each place's reports, and what the file held.
 
-    What had to be done to the data is appended to `notes`.
+    New counts are summed from a zero on the day before they start. What had to be done to the
+    data is appended to `notes`.
     """
     counts, listed = _by_day(table, places, reports, until, notes)
     kind = reports.kind or _infer_kind(table, reports.column, counts, notes)
@@ -38,7 +39,8 @@ def running_totals(
     if kind is CountKind.NEW:
         counts = _accumulate(counts, listed, step_days)
     totals = counts.interpolate(limit_area="inside").clip(lower=0)
-    return _sum_provinces(totals, layout_name(table) == "JHU", notes).dropna(how="all", axis=1)
+    totals = _sum_provinces(totals, layout_name(table) == "JHU", notes)
+    return totals.dropna(how="all", axis=1), kind
 
 
 def new_counts(totals: pd.DataFrame) -> tuple[pd.DataFrame, int]:
@@ -129,9 +131,12 @@ def _accumulate(counts: pd.DataFrame, listed: pd.DataFrame, step_days: int) -> p
     days = pd.date_range(counts.index[0] - pd.Timedelta(days=step_days), counts.index[-1])
     totals = counts.reindex(days).cumsum().to_numpy(copy=True)
     for series in np.flatnonzero(counts.notna().any()):
-        first_row = listed.iloc[:, series].argmax() + step_days
-        period_start = counts.iloc[:, series].notna().argmax()
-        totals[min(first_row, period_start) : period_start + 1, series] = 0.0
+        # `days` starts one period early, so a position in `counts` is here a period before.
+        first_row, first_count = (
+            listed.iloc[:, series].argmax(),
+            counts.iloc[:, series].notna().argmax(),
+        )
+        totals[first_row : first_count + 1, series] = 0.0
     return pd.DataFrame(totals, days, counts.columns)
 
 
