@@ -144,4 +144,5 @@ def _summary(coverage: "Coverage", place: str) -> dict[str, Any]:
         r_at_lag_0 = lags.table["r"].iloc[0]
         summary["lags"] = {"place": place, "r_at_lag_0": r_at_lag_0, "related": lags.related}
         summary["lags"] |= figures
+        summary["lags"]["surprise_r"] = lags.table["surprise_r"].iloc[lags.tested_lag_days]
     return summary

@@ -53,7 +53,7 @@ def command(
             "study-no-removal."
         ),
     ] = "fitted",
-    prevalence_days: Annotated[
+    factor_days: Annotated[
         float, _forecast_option("Prevalence is daily cases per head times this.")
     ] = 8.0,
     out: Out = None,
@@ -94,7 +94,7 @@ def command(
                 "Add --region-population, or a population column to the covariates."
             )
         try:
-            share = regions.prevalence(series, population, prevalence_days) if population else None
+            share = regions.prevalence(series, population, factor_days) if population else None
             forecast = regions.forecast_region(
                 series,
                 population,
@@ -111,7 +111,7 @@ def command(
         if region and share is not None:
             origin = (
                 f"{chosen}, week to {forecast.observed.index[-1]:%Y-%m-%d}: daily cases per head "
-                f"x {prevalence_days:g} days."
+                f"x {factor_days:g} days."
             )
             results.text(FRAGMENT_FILE, fragment_text({"staff.prevalence": share}, origin))
             notes.append(
@@ -143,7 +143,7 @@ def command(
             forecast.observed, forecast.table, forecast.diagnostics, forecast.backtest, summary
         )
         parameters = {"cases": cases.name, "covariates": covariates.name, "seir": seir}
-        parameters["prevalence_days"] = f"{prevalence_days:g}"
+        parameters["factor_days"] = f"{factor_days:g}"
         report = replace(
             report, sections=[*report.sections, *sections], notes=notes, parameters=parameters
         )

@@ -39,8 +39,8 @@ def lag_sentence(test: Mapping[str, Any]) -> str:
     """Return the verdict of the lag test."""
     if test["related"]:
         return (
-            f"Coverage is linked to new cases in {test['place']} {test['tested_lag_days']} days "
-            f"earlier (p = {test['p_value']:.2g})."
+            f"Coverage {'rises' if test['surprise_r'] > 0 else 'falls'} with new cases in "
+            f"{test['place']}, at a lag of {test['tested_lag_days']} days (p = {test['p_value']:.2g})."
         )
     return (
         f"No link to new cases in {test['place']} is shown (p = {test['p_value']:.2g}); the "

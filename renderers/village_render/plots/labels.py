@@ -20,7 +20,8 @@ def date_axis(axes: Axes) -> None:
     """Mark the x axis with a few short dates."""
     locator = dates.AutoDateLocator(minticks=3, maxticks=7)
     axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+    corner = ["", "%Y", "%Y", *["%Y-%m-%d"] * 3]
+    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, offset_formats=corner))
 
 
 @functools.cache

@@ -78,6 +78,8 @@ def read_articles(
     overview.insert(2, "duplicates", repeated.groupby(level=0).sum())
     # Sorting on every column makes the results independent of the order of files and rows.
     kept = joined[~repeated].sort_values(list(joined.columns), ignore_index=True)
+    spelling = {name.casefold(): name for name in kept["source"].value_counts().index[::-1]}
+    kept["source"] = [spelling[name.casefold()] for name in kept["source"]]
     return Articles(kept, overview, tuple(notes))
 
 

@@ -10,18 +10,15 @@ from numpy.typing import NDArray
 from village_sim.analysis.regions.arima import ArimaFit, diagnose, fit_arima
 from village_sim.analysis.regions.seir import PUBLISHED_MODELS, SeirModel, fit_seir
 from village_sim.errors import InputError
+from village_sim.inputs.arrivals import DEFAULT_FACTOR_DAYS, MAX_FACTOR_DAYS, WINDOW_DAYS
 from village_sim.inputs.series import new_counts
 from village_sim.progress import Progress, silent
 
 MIN_DAYS = 15
 MAX_DAYS = 365
 FITTED = "fitted"
-# At Tokyo 2020, 54 of 54,214 airport tests were positive while the athletes' countries reported
-# 0.000125 cases a head a day.
-PREVALENCE_DAYS = 8.0
 
 _BACKTEST_DAYS = 7
-_WEEK = 7
 
 
 @dataclass(frozen=True)
@@ -112,23 +109,25 @@ def forecast_region(
     )
 
 
-def prevalence(cumulative: pd.Series, population: float, days: float = PREVALENCE_DAYS) -> float:
-    """Return the share infected now: the last week's daily cases per head, times `days`."""
+def prevalence(
+    cumulative: pd.Series, population: float, factor_days: float = DEFAULT_FACTOR_DAYS
+) -> float:
+    """Return the share infected now: the last week's daily cases per head, times the factor."""
     counts = cumulative.dropna()
-    if not 0 < days <= MAX_DAYS:
-        raise InputError(f"--prevalence-days must be above 0 and at most {MAX_DAYS}.")
+    if not 0 < factor_days <= MAX_FACTOR_DAYS:
+        raise InputError(f"--factor-days must be above 0 and at most {MAX_FACTOR_DAYS:,}.")
     if not 1 <= population < math.inf:
         raise InputError(f"The population must be at least 1, not {population:g}.")
-    if len(counts) <= _WEEK:
-        raise InputError(f"The series is too short: prevalence needs {_WEEK + 1} days.")
+    if len(counts) <= WINDOW_DAYS:
+        raise InputError(f"The series is too short: prevalence needs {WINDOW_DAYS + 1} days.")
     daily_cases = _recent_daily_cases(counts.to_numpy(dtype=float))
-    return min(1.0, daily_cases / population * days)
+    return min(1.0, daily_cases / population * factor_days)
 
 
 def _recent_daily_cases(counts: NDArray[np.float64]) -> float:
     # A fall corrects an unknown past, and must not cancel the cases of this week.
     new, _ = new_counts(pd.DataFrame(counts))
-    return float(new.to_numpy()[-_WEEK:].mean())
+    return float(new.to_numpy()[-WINDOW_DAYS:].mean())
 
 
 def _fitted_seir(

@@ -80,6 +80,8 @@ def read_comparisons(path: Path | str, options: ReadOptions = AUTOMATIC) -> AhpW
     """
     known = [alias for aliases in _ALIASES.values() for alias in aliases]
     table = read_table(Path(path), options, expect=known, header=None)
+    if table.has_header and any(map(is_number, table.columns)):  # only the rows are named
+        table = read_table(Path(path), options, header=False)
     size = len(INDICATORS)
     if len(table) != size or len(table.columns) not in (size, size + 1):
         raise InputError(
