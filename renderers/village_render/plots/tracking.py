@@ -43,7 +43,7 @@ def re_plot(rates: pd.DataFrame, forecast: pd.DataFrame, turning: pd.Timestamp |
         axes.axvline(dates.date2num(turning), color=palette.INK, linestyle=":", label=label)
     _mark_masked(axes, rates, ["re"])
     _log_axis(axes, np.append(rates["re"], 1))
-    axes.legend()
+    axes.legend(frameon=True, edgecolor="none", framealpha=0.9)
     return figure
 
 
@@ -55,7 +55,7 @@ def forecast_plot(rates: pd.DataFrame, forecast: pd.DataFrame) -> Figure:
         axes.plot(forecast["date"], forecast[name], "--", color=colour)
         axes.plot(forecast["date"], forecast[f"observed_{name}"], ".", color=colour, markersize=4)
     # A runaway forecast would flatten the measured counts to nothing.
-    axes.set_ylim(0, min(axes.get_ylim()[1], 10 * rates["confirmed"].max()))
+    axes.set_ylim(0, min(axes.get_ylim()[1], 30 * rates["confirmed"].max()))
     axes.yaxis.set_major_formatter(EngFormatter(sep=""))
     axes.legend()
     return figure

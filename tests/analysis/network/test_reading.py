@@ -13,6 +13,7 @@ SAME_NETWORK = {
     "names": "ann,bo\nbo,李\n李,ann\n李,NA\n",
     "weights": "weight,Source,Target\n1,a,b\n2,b,c\n3,c,a\n4,c,d\n",
     "loops and repeats": "from,to\n0,1\n1,0\n1,2\n2,0\n2,3\n3,3\n",
+    "spellings": "from,to\nAnn,Bo\nbo,José\nJose\u0301,ＡＮＮ\nJOSÉ.,Dee\n",
     "floats": "from,to\n0,1.0\n1,2.0\n2,0.0\n2,3.0\n",
 }
 

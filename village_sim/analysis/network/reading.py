@@ -1,5 +1,7 @@
 """Reading a degree histogram or an edge list."""
 
+import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -64,8 +66,10 @@ def _naming(table: Table) -> Iterator[None]:
 
 def _histogram(table: Table, degree: str) -> Network:
     degrees = table.numbers(degree, whole=True, minimum=0, maximum=MAX_DEGREE)
-    if len(table.columns) == 1:  # one row for each person
+    notes: tuple[str, ...] = ()
+    if len(table.columns) == 1:
         counts = np.ones(len(table))
+        notes = (f"{table.name} has no column named count, so each row is read as one person.",)
     else:
         column = table.require(*_COUNT, *_SHARE)
         counted = column == table.find(*_COUNT)
@@ -73,14 +77,13 @@ def _histogram(table: Table, degree: str) -> Network:
         if (repeated := pd.Index(degrees).duplicated()).any():
             raise table.error(int(repeated.argmax()), degree, "is listed twice. Add up its rows.")
     with _naming(table):
-        return Network.from_histogram(degrees, counts)
+        return replace(Network.from_histogram(degrees, counts), notes=notes)
 
 
 def _edge_list(table: Table, ends: Sequence[str]) -> Network:
     names = np.concatenate([table.text(end, blank=False) for end in ends])
     codes, distinct = pd.factorize(names)
-    # A spreadsheet or a data frame may have turned 7 into 7.0 in one column only.
-    tidy, people = pd.factorize(pd.Index(distinct).str.replace(r"^(\d+)\.0$", r"\1", regex=True))
+    tidy, people = pd.factorize(np.array([*map(_identity, distinct)], dtype=object))
     first, second = tidy[codes].reshape(2, -1)
     with _naming(table):
         network = Network.from_links(first, second, len(people))
@@ -89,11 +92,15 @@ def _edge_list(table: Table, ends: Sequence[str]) -> Network:
         notes.append(f"{table.name} has no known header, so its first row is read as a link.")
     if len(table.columns) > 2:
         notes.append(f"Only '{ends[0]}' and '{ends[1]}' are used: every link counts the same.")
-    if alike := len(people) - people.str.casefold().nunique():
-        notes.append(
-            f"{alike:,} names differ from another only in case, and count as other people."
-        )
+    if alike := len(distinct) - len(people):
+        notes.append(f"Merged {alike:,} names with others that differ only in case or form.")
     return replace(network, notes=tuple(notes))
+
+
+def _identity(name: str) -> str:
+    """Return what two spellings of one person share. A spreadsheet may have turned 7 into 7.0."""
+    folded = unicodedata.normalize("NFKC", name).casefold()
+    return " ".join(re.sub(r"(?<=\d)\.0$|\.$", "", folded).split())
 
 
 def _chosen_ends(table: Table, ends: Sequence[str]) -> list[str]:

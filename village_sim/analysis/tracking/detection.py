@@ -27,7 +27,8 @@ def fit_detected_share(rates: pd.DataFrame, types: CaseTypes) -> pd.DataFrame:
     response = change - (types.undetected_beta - types.detected_gamma) * days["active"]
     regressor = contrast * days["active"]
     terms = pd.DataFrame({"date": days.index, "xy": regressor * response, "xx": regressor**2})
-    blocks = terms.groupby((days.index - rates.index[0]) // (BLOCK_DAYS * ONE_DAY))
+    # Counting back from the end keeps the latest block, which a village run uses, a whole one.
+    blocks = terms.groupby((days.index - rates.index[-1]) // (BLOCK_DAYS * ONE_DAY))
     fitted = blocks["xy"].sum() / blocks["xx"].sum()
     return pd.DataFrame(
         {
