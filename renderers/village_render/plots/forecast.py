@@ -70,7 +70,8 @@ def per_million_ranking(rows: pd.DataFrame) -> Figure:
     axes.set_yticks(place, [name[:24] for name in rows["country"]], fontsize=9)
     axes.invert_yaxis()
     axes.set_xscale("symlog", linthresh=1, linscale=0.4)
-    axes.set_xlim(left=max(0, axes.get_xlim()[0]))
+    lowest = np.nanmin([rows["low"] / millions, rows["per_million_now"]])
+    axes.set_xlim(left=_decade(lowest) if lowest >= 1 else 0)
     _plain_numbers(axes.xaxis)
     figure.legend(loc="outside lower center", ncols=2)
     return figure
@@ -120,4 +121,6 @@ def _plain_numbers(axis: Axis) -> None:
 def _date_axis(axes: Axes) -> None:
     locator = mdates.AutoDateLocator(minticks=3, maxticks=7)
     axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(mdates.ConciseDateFormatter(locator))
+    axes.xaxis.set_major_formatter(
+        mdates.ConciseDateFormatter(locator, offset_formats=["", *["%Y"] * 5])
+    )

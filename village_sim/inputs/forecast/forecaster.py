@@ -70,7 +70,7 @@ def train(
     days = _target_days(series)
     validation = range(*(days[int(share * len(days))] for share in (_VALIDATION_FROM, _TEST_FROM)))
     task, total = f"Training on data up to {dates[-1]}", 2 * settings.max_epochs * settings.networks
-    progress(task, 0, total)
+    progress("Compiling", 0, None)  # a task of its own, or it would spoil the time estimate
 
     stopped, final, curves = [], [], []
     for number, rng in enumerate(np.random.default_rng(seed).spawn(settings.networks)):

@@ -14,7 +14,7 @@ from village_sim.inputs.forecast.series import INPUT_DAYS, OUTPUT_DAYS, Windows
 # Reading several days in each LSTM step shortens the recurrence, and so the training, that much.
 STEP_DAYS = 6
 _FEATURES = 2 * STEP_DAYS + 4
-_MAX_DAILY_SHARE = 0.02  # of a population
+_MAX_DAILY_SHARE = 0.02
 _MAX_POPULATION = 1e10
 _MIN_SPREAD = 0.03
 _CHUNK = 256
@@ -86,14 +86,19 @@ def _features(window: Windows) -> jax.Array:
     )
 
 
+def ceiling(windows: Windows) -> jax.Array:
+    """Return the highest credible level: 2% of the people a day, unless more were reported."""
+    people = jnp.nan_to_num(windows.population, nan=_MAX_POPULATION)
+    return jnp.maximum(jnp.log1p(_MAX_DAILY_SHARE * people), windows.level.max(axis=-1))
+
+
 def roll(network: Network, window: Windows, rounds: int) -> tuple[jax.Array, jax.Array]:
     """Return `rounds` × 30 levels after one window, and the expected absolute error of each."""
-    people = jnp.nan_to_num(window.population, nan=_MAX_POPULATION)
-    ceiling = jnp.maximum(jnp.log1p(_MAX_DAILY_SHARE * people), window.level.max())
+    highest = ceiling(window)
 
     def advance(window: Windows, _: None) -> tuple[Windows, tuple[jax.Array, jax.Array]]:
         level, spread = network(window)
-        level = jnp.minimum(level, ceiling)
+        level = jnp.minimum(level, highest)
         possible = jnp.maximum(level, 0)
         following = Windows(
             jnp.concatenate([window.level[OUTPUT_DAYS:], possible]),

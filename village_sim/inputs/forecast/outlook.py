@@ -10,7 +10,7 @@ from village_sim.errors import InputError
 from village_sim.inputs.case_data import CaseData
 from village_sim.inputs.forecast.forecaster import Forecaster
 from village_sim.inputs.forecast.intervals import half_width
-from village_sim.inputs.forecast.network import predict
+from village_sim.inputs.forecast.network import ceiling, predict
 from village_sim.inputs.forecast.series import (
     CENTRE_LAG_DAYS,
     MAX_LATE_DAYS,
@@ -52,6 +52,7 @@ class Outlook:
                 name: getattr(self, name).to_numpy().T.ravel().round(3)
                 for name in ("new_cases", "low", "high")
             },
+            population=rows["country"].map(cases.population).round().astype("Int64"),
         )
 
 
@@ -100,18 +101,18 @@ def look_ahead(
         counts = np.expm1(np.maximum(np.take_along_axis(levels, days, axis=1), 0))
         return pd.DataFrame(counts.T, dates, places)
 
-    most = np.fmax(np.log1p(np.nan_to_num(series.population[country, None], nan=1e10)), level)
+    most = np.maximum(np.asarray(ceiling(windows))[:, None], level)
     return Outlook(
         new_cases=as_cases(level),
         low=as_cases(level - width),
         high=as_cases(np.minimum(level + width, most)),
-        constant=as_cases(damped_trend(windows.level, damping=0)),
+        constant=as_cases(np.broadcast_to(series.level[country, last_day, None], level.shape)),
         damped_trend=as_cases(damped_trend(windows.level)),
     )
 
 
-def damped_trend(level: np.ndarray, damping: float = DAMPING) -> np.ndarray:
-    """Continue each row of levels at its recent daily growth, times `damping` each day."""
+def damped_trend(level: np.ndarray) -> np.ndarray:
+    """Continue each row of levels at its recent daily growth, times `DAMPING` each day."""
     level = level.astype(float)
     growth = (level[:, -1:] - level[:, -1 - _TREND_DAYS, None]) / _TREND_DAYS
-    return level[:, -1:] + growth * np.cumsum(damping ** np.arange(1, ROLLED_DAYS + 1))
+    return level[:, -1:] + growth * np.cumsum(DAMPING ** np.arange(1, ROLLED_DAYS + 1))

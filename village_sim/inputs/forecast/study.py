@@ -156,6 +156,11 @@ def _model_cautions(forecaster: Forecaster, horizon_days: int) -> Iterator[str]:
             f"The network learned from only {forecaster.countries} series. It does better with "
             "many: give a file of all countries with --country, or --weights trained on one."
         )
+    if horizon_days > OUTPUT_DAYS:
+        yield (
+            f"Beyond {OUTPUT_DAYS} days the network reads its own forecasts. Months ahead it is "
+            "often no better than a constant forecast; --backtest measures that on your data."
+        )
     reached = [check for check in forecaster.checks if check.first_day <= horizon_days]
     tested_days = max((check.last_day for check in reached), default=0)
     if tested_days < horizon_days:

@@ -52,7 +52,8 @@ def save_weights(forecaster: Forecaster, path: Path) -> None:
         for each in forecaster.networks
     ]
     hidden_units = forecaster.networks[0].encoder.hidden_size
-    stored = _Stored(**vars(forecaster) | {"networks": networks, "hidden_units": hidden_units})
+    fields = vars(forecaster) | {"networks": networks, "hidden_units": hidden_units}
+    stored = _Stored.model_validate(fields)
     content = {"format": FORMAT, "format_version": FORMAT_VERSION} | stored.model_dump(mode="json")
     lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in content.items())
     write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
