@@ -60,7 +60,7 @@ def _is_latin(before: str, run: str, after: str) -> bool:
     if before.isalpha() and after.isalpha() and set(run) & (_SYMBOLS - _INSIDE_WORDS):
         return False
     if not letters:
-        return len(run) <= 3
+        return len(run) <= 3 and "¡" not in run[:-1]  # GBK's punctuation starts with that byte
     in_word = before.isalpha() or after.isalpha() or len(run) == 1
     return in_word and len(run) <= 3 and _is_word(f"{before}{letters}{after}", letters)
 

@@ -64,14 +64,17 @@ def choose_mark(
     if not unsure:
         return DecimalMark.POINT
     has_comma = "," in _tidy(unsure[0])
-    if counts and (has_comma or separator == ";"):
-        if not all(cell in unsure and cell.endswith("000") for cell in cells) or len(cells) == 1:
-            return DecimalMark.POINT if has_comma else DecimalMark.COMMA
-    elif not counts and not has_comma and separator == ",":
+    as_thousands = DecimalMark.POINT if has_comma else DecimalMark.COMMA
+    elsewhere = mark_elsewhere()
+    padded = len(cells) > 1 and all(cell.endswith((".000", ",000")) for cell in cells)
+    if counts and (has_comma or separator == ";") and not padded:
+        if elsewhere in (None, as_thousands):
+            return as_thousands
+    elif separator == "," and not has_comma and not counts:
         return DecimalMark.POINT
-    if mark := mark_elsewhere():
-        return mark
-    if separator == "," if has_comma else (separator != ";" and not counts):
+    elif elsewhere:
+        return elsewhere
+    elif separator == "," if has_comma else (separator != ";" and not counts):
         return DecimalMark.POINT
     raise CellError(
         unsure[0],

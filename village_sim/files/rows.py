@@ -13,6 +13,7 @@ from village_sim.files.numbers import is_number
 Row: TypeAlias = tuple[int, list[str]]
 """The line on which a row starts, counted from 1, and its cells."""
 
+MAX_LINES = 5_000_000
 MAX_COLUMNS = 16_384
 _SAMPLE_ROWS = 200
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
@@ -23,6 +24,10 @@ _MAX_CELL_CHARACTERS = 10_000_000
 
 def split_rows(text: str, name: str) -> tuple[Iterator[Row], str]:
     """Return the rows that follow any opening comments, and the separator (" " for white space)."""
+    if text.count("\n") > MAX_LINES:
+        raise InputError(
+            f"{name} is over the limit of {MAX_LINES:,} lines. Keep only the rows that you need."
+        )
     csv.field_size_limit(max(csv.field_size_limit(), _MAX_CELL_CHARACTERS))
     declared = _DECLARED_SEPARATOR.match(text)
     start = declared.end() if declared else 0

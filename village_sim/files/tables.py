@@ -1,6 +1,7 @@
 """Reading a table from CSV, TSV, space-separated text or xlsx."""
 
 import sys
+import unicodedata
 from array import array
 from collections.abc import Callable, Collection, Iterable, Iterator
 from itertools import chain, islice
@@ -9,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from village_sim.errors import InputError
-from village_sim.files.headers import count_known, find_start, fold
+from village_sim.files.headers import count_known, find_start, fold, is_units_row
 from village_sim.files.options import AUTOMATIC, ReadOptions
 from village_sim.files.rows import MAX_COLUMNS, Row, split_rows
 from village_sim.files.table import Table
@@ -44,33 +45,21 @@ def read_table(
         keep: Says by its name whether a column is needed, to save memory on wide files.
     """
     known = {fold(name) for name in expect}
-    content, name, notes = read_bytes(path), str(path), []
-    if is_workbook(content):
-        sheets = read_sheets(content, name, options.sheet)
-        title, rows = _choose_sheet(sheets, known, name)
-        separator = ""
-        if len(sheets) > 1:
-            notes.append(f"{path.name}: read the sheet '{title}'. --sheet picks another.")
-            name = f"{name}, sheet '{title}'"
-    else:
-        text, code_page = decode(content, name, options.encoding)
-        rows, separator = split_rows(text, name)
-        if code_page:
-            notes.append(f"{path.name}: read as {code_page}. If names look wrong, use --encoding.")
-    del content
-
+    rows, separator, name, notes = _open(path, options, known)
     rows = (row for row in rows if any(row[1]))
     opening = list(islice(rows, _OPENING_ROWS))
     if not opening:
         raise InputError(f"{name} is empty.")
-    start, looks_like_header = find_start(opening, known)
+    start, looks_like_header = find_start(opening, () if header is False else known)
     has_header = looks_like_header if header is None else header
     if start:
         notes.append(f"{path.name}: skipped the lines above line {opening[start][0]} as a title.")
-    names = [_unquote(cell) for cell in opening[start][1]] if has_header else []
+    names = [_plain(cell) for cell in opening[start][1]] if has_header else []
     body = opening[start + has_header :]
     if not body:
         raise InputError(f"{name} has no rows below its header.")
+    if has_header and len(body) > 1 and is_units_row(body[0][1], body[1][1]):
+        notes.append(f"{path.name}: skipped line {body.pop(0)[0]} as a row of units.")
     # A sheet's rows end at their last value, but in text an extra cell means a stray separator.
     if not (has_header and separator):
         names += [""] * (max(len(cells) for _, cells in body) - len(names))
@@ -79,7 +68,13 @@ def read_table(
 
     kept = [index for index, column in enumerate(names) if keep is None or keep(column)]
     kept = kept or list(range(len(names)))
-    cells, lines = _collect(chain(body, rows), len(names), kept, name)
+    cells, lines, lengths = _collect(chain(body, rows), len(names), kept, name)
+    named_width = max((number for number, column in enumerate(names, 1) if column), default=0)
+    if separator and len(short := lines[lengths < named_width]):
+        notes.append(
+            f"{path.name}: {len(short):,} rows, the first on line {short[0]}, have fewer cells "
+            "than the header. Their last columns were read as empty."
+        )
     if len(lines) > 1 and fold(next(filter(None, cells[-1]), "")) in _TOTALS - _earlier(cells):
         notes.append(f"{path.name}: left out the totals on line {lines[-1]}.")
         cells, lines = cells[:-1], lines[:-1]
@@ -88,6 +83,23 @@ def read_table(
     columns = tuple(column or f"column {number}" for number, column in enumerate(named, 1))
     cells = cells if all(used) else cells[:, used]
     return Table(name, columns, cells, lines, has_header, tuple(notes), separator, options)
+
+
+def _open(
+    path: Path, options: ReadOptions, known: Collection[str]
+) -> tuple[Iterator[Row], str, str, list[str]]:
+    """Return a file's rows, its separator ("" for a workbook), its name in messages, and notes."""
+    content, name = read_bytes(path), str(path)
+    if is_workbook(content):
+        sheets = read_sheets(content, name, options.sheet)
+        title, rows = _choose_sheet(sheets, known, name)
+        if len(sheets) == 1:
+            return rows, "", name, []
+        note = f"{path.name}: read the sheet '{title}'. --sheet picks another."
+        return rows, "", f"{name}, sheet '{title}'", [note]
+    text, code_page = decode(content, name, options.encoding)
+    note = f"{path.name}: read as {code_page}. If names look wrong, use --encoding."
+    return *split_rows(text, name), name, [note] if code_page else []
 
 
 def _choose_sheet(
@@ -109,20 +121,21 @@ def _choose_sheet(
 
 def _collect(
     rows: Iterable[Row], width: int, kept: list[int], name: str
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return the kept cells, of shape (rows, columns), and each row's line."""
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the kept cells, of shape (rows, columns), and each row's line and length."""
     flat: list[str] = []
-    lines = array("q")
+    lines, lengths = array("q"), array("q")
     for line, cells in rows:
-        if width > 1 and cells[0].startswith("# ") and not any(cells[1:]):
+        if width > 1 and cells[0].startswith(("# ", "```")) and not any(cells[1:]):
             continue
         if len(cells) > width and any(cells[width:]):
             raise InputError(
                 f"{name}, line {line}: {len(cells)} cells, but the table has {width} columns. "
                 "Put quotation marks around any value that holds the separator."
             )
+        lengths.append(len(cells))
         cells += [""] * (width - len(cells))
-        flat += [sys.intern(_unquote(cells[index])) for index in kept]
+        flat += [sys.intern(_plain(cells[index])) for index in kept]
         lines.append(line)
         if len(flat) > MAX_CELLS:
             raise InputError(
@@ -131,7 +144,8 @@ def _collect(
             )
     if not lines:
         raise InputError(f"{name} has no rows below its header.")
-    return np.array(flat, dtype=object).reshape(len(lines), -1), np.array(lines, dtype=np.int64)
+    block = np.array(flat, dtype=object).reshape(len(lines), -1)
+    return block, np.array(lines), np.array(lengths)
 
 
 def _earlier(cells: np.ndarray) -> set[str]:
@@ -139,6 +153,8 @@ def _earlier(cells: np.ndarray) -> set[str]:
     return {fold(cell) for cell in cells[-2]}
 
 
-def _unquote(cell: str) -> str:
-    """Undo the apostrophe that keeps a spreadsheet from running text as a formula."""
+def _plain(cell: str) -> str:
+    """Compose accents, and undo the apostrophe that keeps a spreadsheet from running a formula."""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell)
     return cell[1:].strip() if cell[:1] == "'" and spreadsheet_safe(cell[1:]) == cell else cell

@@ -96,9 +96,10 @@ def _unmarked_utf16(content: bytes) -> str | None:
     even, odd = content[0:_SAMPLE_BYTES:2].count(0), content[1:_SAMPLE_BYTES:2].count(0)
     if len(content) % 2 or max(even, odd) <= 3 * min(even, odd):
         return None
-    if max(even, odd) < min(len(content), _SAMPLE_BYTES) / 100:
-        return None
-    return "utf-16-le" if odd > even else "utf-16-be"
+    encoding = "utf-16-le" if odd > even else "utf-16-be"
+    # Chinese or Japanese prose has few zeros, and a stray zero in other text makes no line end.
+    text = content[:_SAMPLE_BYTES].decode(encoding, errors="replace")
+    return encoding if max(even, odd) > len(text) / 2 or "\n" in text or "\r" in text else None
 
 
 def _is_utf8(content: bytes) -> bool:

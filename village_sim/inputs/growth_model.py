@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import linalg, special
+from scipy import special
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class GrowthModel:
             system[:3, cause] += rate * change
             system[3:, cause] += rate * np.outer(change, change).ravel()
         system[3:, 3:] = np.kron(system[:3, :3], np.eye(3)) + np.kron(np.eye(3), system[:3, :3])
-        one_day = linalg.expm(system)
+        one_day = _exponential(system)
         advance, noise = one_day[:3, :3], one_day[3:, :3]
 
         means = [np.array([0.0, 1.0, 0.0])]
@@ -67,3 +67,15 @@ class GrowthModel:
             influence = advance.T @ influence + [0, 0, weight]
             variance += influence @ (noise @ mean).reshape(3, 3) @ influence
         return float(variance)
+
+
+def _exponential(matrix: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return the matrix exponential, as (series for exp(matrix/n))ⁿ.
+
+    SciPy's wakes its BLAS threads on each call, which took 14 ms on a busy machine.
+    """
+    pieces = int(8 * np.abs(matrix).sum(axis=0).max()) + 1
+    piece = identity = np.eye(len(matrix))
+    for order in range(8, 0, -1):
+        piece = identity + matrix @ piece / (pieces * order)
+    return np.linalg.matrix_power(piece, pieces)

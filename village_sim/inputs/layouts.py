@@ -80,9 +80,9 @@ def read_case_table(path: Path, options: ReadOptions) -> Table:
 
     def needed(name: str) -> bool:
         seen.append(name)  # the first few are kept, so that a message can show them
-        return len(seen) <= 8 or bool(count_known([name], _KNOWN) or re.search(r"\d{2}", name[:6]))
+        return len(seen) <= 8 or bool(count_known([name], _KNOWN)) or _is_meant_as_day(name)
 
-    return read_table(path, options, expect=_KNOWN, keep=lambda n: needed(n) or is_date(n))
+    return read_table(path, options, expect=_KNOWN, keep=needed)
 
 
 def layout_name(table: Table) -> str:
@@ -123,9 +123,13 @@ def _is_day(name: str) -> bool:
     return is_date(name) or bool(re.fullmatch(r"[34]\d{4}", name))
 
 
+def _is_meant_as_day(name: str) -> bool:
+    """Include any heading of digits and no letters, so that a mistyped date is refused."""
+    return _is_day(name) or bool(re.fullmatch(r"\d[\d/.-]+", name))
+
+
 def _across(table: Table, kind: CountKind | None) -> Reports:
-    # A heading with digits and no letters is meant as a date, so a mistyped one is refused.
-    columns = [name for name in table.columns if _is_day(name) or re.fullmatch(r"[\d/.-]+", name)]
+    columns = list(filter(_is_meant_as_day, table.columns))
     try:
         days = pd.DatetimeIndex(parse_dates(columns, table.options)).as_unit("ns")
     except CellError as error:

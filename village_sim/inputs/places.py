@@ -1,5 +1,6 @@
 """Which place each row of a table is about."""
 
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -78,7 +79,8 @@ def _as_country(
     name: str, iso: str, olympic: str, province: str, name_is_olympic: bool
 ) -> tuple[str, str | None, str]:
     """Return the name to show, the code and the province. A known name outranks a code."""
-    name = " ".join((name or iso or olympic).replace("_", " ").split()).rstrip("*")
+    name = unicodedata.normalize("NFKC", name or iso or olympic)
+    name = " ".join(name.replace("_", " ").split()).rstrip("*") or name
     if is_not_a_country(name):
         return name, None, province
     code = country_code(name, olympic=name_is_olympic or name == olympic)
