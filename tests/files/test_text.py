@@ -49,6 +49,11 @@ def test_a_code_page_is_told_from_one_name(tmp_path, name, encoding):
     assert read_text(saved(tmp_path, content.encode(encoding))) == content
 
 
+def test_a_code_page_is_told_from_one_very_long_line(tmp_path):
+    content = "a" + "东京奥运会, " * 10_000
+    assert read_text(saved(tmp_path, content.encode("gbk"))) == content
+
+
 def test_a_named_encoding_beats_the_guess_and_a_mark_beats_both(tmp_path):
     assert read_text(saved(tmp_path, "Plzeň".encode("cp1250")), "cp1250") == "Plzeň"
     assert read_text(saved(tmp_path, codecs.BOM_UTF8 + "é".encode()), "gbk") == "é"

@@ -65,11 +65,7 @@ def command(
             "chance_of_any": 1 - arrivals.chances[0],
             "forecast_range": arrivals.forecast_totals,
         }
-        report = arrivals_report(
-            arrivals.table,
-            arrivals.chances,
-            totals,
-            notes=(*arrivals.notes, *notes, *data.notes),
-            parameters=parameters,
-        )
+        on_reading = " ".join((*notes, *data.notes))
+        notes = (*arrivals.notes, on_reading) if on_reading else arrivals.notes
+        report = arrivals_report(arrivals.table, arrivals.chances, totals, notes, parameters)
         folder.finish(report, {**totals, "parameters": parameters})

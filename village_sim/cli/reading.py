@@ -51,7 +51,7 @@ Counts = Annotated[
 Cases = Annotated[
     Path | None,
     typer.Argument(
-        metavar="[CASES]",
+        metavar="CASES",
         help="Case counts, as CSV or xlsx. Default: the archive from `village-sim download`.",
         show_default=False,
     ),

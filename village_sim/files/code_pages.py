@@ -17,13 +17,15 @@ _GOOD_SCORE = 0.7
 _SYMBOLS = set("\xa0‘’“”„–—…•€£¥§©®™°±µ²³·×«»¡¿ºª½¼¾‰´№")
 _INSIDE_WORDS = set("\xa0‘’“”–—…·´")
 _RUN = re.compile(r"(?<=(.))([^\x00-\x7f]+)(?=(.))", re.DOTALL)
+# A line, or part of a long one. No code page has a byte below "0" inside a character.
+_PIECE = re.compile(rb"[^\r\n]{1,20000}(?![0-\xff])|[^\r\n]{20000}")
 _FEW_CHARACTERS = 10
 
 
 def guess_code_page(content: bytes, name: str) -> str:
     """Return the likeliest code page of `content`, or ask for `--encoding`."""
     sample = bytearray()
-    for line in re.finditer(rb"[^\r\n]+", content):
+    for line in _PIECE.finditer(content):
         if not line[0].isascii():
             sample += line[0] + b"\n"
             if len(sample) > _SAMPLE_BYTES:

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Collection, Sequence
 
 from village_sim.files.dates import is_date
-from village_sim.files.numbers import is_missing, is_number
+from village_sim.files.numbers import is_number
 from village_sim.files.rows import Row
 
 _MAX_TITLE_ROWS = 30
@@ -60,10 +60,7 @@ def find_start(rows: Sequence[Row], known: Collection[str]) -> tuple[int, bool]:
 def is_units_row(cells: Sequence[str], following: Sequence[str]) -> bool:
     """Return whether the row under a header gives units: words only, and only above numbers."""
     pairs = [(cell, below) for cell, below in zip(cells, following, strict=False) if cell]
-    above_values = all(
-        _has_values([below]) and not (is_missing(cell) or cell[0].isdigit())
-        for cell, below in pairs
-    )
+    above_values = all(_has_values([below]) and not cell[0].isdigit() for cell, below in pairs)
     set_apart = len(pairs) < len(following) or all(cell[0] in "([（" for cell, _ in pairs)
     return above_values and set_apart and not _has_values(cells)
 

@@ -80,6 +80,8 @@ def _rows(text: str, start: int, separator: str, name: str) -> Iterator[Row]:
         for raw in _lines(text, start, separator):
             if len(raw) > MAX_COLUMNS and raw.count(separator) > 10 * MAX_COLUMNS:
                 raise InputError(f"{name}, line {line}: over the limit of {MAX_COLUMNS:,} columns.")
+            if len(raw) > _MAX_CELL_CHARACTERS:
+                raise InputError(f"{name}, line {line}: far too long for a row. Is this a table?")
             taken.append(raw)
             yield raw
 

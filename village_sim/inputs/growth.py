@@ -82,7 +82,7 @@ def fit_growth(
             f"--start {settings.start} is after the last day of {cases.source}, {last_day}."
         )
     estimator = Estimator(settings.model, settings.max_beta)
-    rows = []
+    rows: list[dict[str, Any]] = []
     for place in places:
         progress("Fitting", len(rows), len(places))
         rng = np.random.default_rng([settings.seed, zlib.crc32(place_key(place).encode())])
