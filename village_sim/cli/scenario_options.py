@@ -1,0 +1,52 @@
+"""The argument and options of every command that takes a scenario."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from village_sim.cli.results import ResultFolder
+    from village_sim.scenario import Scenario
+
+ScenarioName = Annotated[
+    str | None,
+    typer.Argument(metavar="[SCENARIO]", help="A preset's name or a TOML file. Default: baseline."),
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Change a key, such as response.contacts=6. Repeatable."
+    ),
+]
+Includes = Annotated[
+    list[Path] | None,
+    typer.Option("--include", metavar="FILE", help="Apply a scenario fragment. Repeatable."),
+]
+Seed = Annotated[
+    int | None, typer.Option(metavar="N", help="The same seed gives the same results.")
+]
+Replicates = Annotated[int | None, typer.Option(metavar="N", help="Independent runs.")]
+Engine = Annotated[
+    str | None,
+    typer.Option(metavar="walk|replay", help="Default: walk for one replicate, replay for more."),
+]
+
+
+def chosen_scenario(
+    name: str | None, settings: list[str] | None, includes: list[Path] | None, seed: int | None
+) -> "Scenario":
+    """Load the scenario that a command line describes."""
+    from village_sim.scenario import load_scenario
+    from village_sim.scenario.keys import parse_overrides
+
+    overrides = parse_overrides(settings or ())
+    return load_scenario(name, overrides, seed=seed, include=includes or (), source="--set")
+
+
+def save_scenario(results: "ResultFolder", scenario: "Scenario") -> None:
+    """Add scenario.toml, and its map if it has its own."""
+    from village_sim.scenario.saving import scenario_files
+
+    for name, text in scenario_files(scenario).items():
+        results.text(name, text)

@@ -1,0 +1,40 @@
+"""Reproduction numbers of the mean-field model."""
+
+import math
+
+from village_sim.scenario import Scenario
+from village_sim.scenario.policy import Policy
+from village_sim.scenario.schema import Disease
+
+
+def removal_rate(scenario: Scenario, policy: Policy) -> float:
+    """Return γ per day: 1/cycle while people are tested, and the baseline rate before."""
+    cycle = policy.test_cycle_days
+    return scenario.baseline.removal_rate if cycle is None else 1 / cycle
+
+
+def reproduction_number(disease: Disease, contacts: float, removal_rate: float) -> float:
+    """Return ℜ₀ = (β₁/α + β₂/γ) · r."""
+    if contacts == 0:
+        return 0.0
+    while_exposed = disease.exposed_hazard * disease.incubation_days
+    if removal_rate == 0:
+        return math.inf if disease.infectious_hazard else while_exposed * contacts
+    return (while_exposed + disease.infectious_hazard / removal_rate) * contacts
+
+
+def critical_contacts(disease: Disease, removal_rate: float) -> float:
+    """Return the contacts a day at which ℜ₀ = 1."""
+    per_contact = reproduction_number(disease, 1.0, removal_rate)
+    return 1 / per_contact if per_contact else math.inf
+
+
+def policy_r0(scenario: Scenario, policy: Policy) -> float:
+    """Return ℜ₀ under one policy of the scenario."""
+    return reproduction_number(scenario.disease, policy.contacts, removal_rate(scenario, policy))
+
+
+def response_r0(scenario: Scenario) -> float:
+    """Return ℜ₀ under the response."""
+    response = scenario.response
+    return reproduction_number(scenario.disease, response.contacts, 1 / response.test_cycle_days)

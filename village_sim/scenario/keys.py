@@ -1,0 +1,86 @@
+"""Dotted keys: listing them, moving between flat and nested forms, and reading `--set`."""
+
+import tomllib
+import typing
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from pydantic.fields import FieldInfo
+
+from village_sim.errors import InputError
+from village_sim.scenario.schema import Scenario
+from village_sim.scenario.table import Table
+
+
+def table_of(field: FieldInfo) -> type[Table] | None:
+    """Return the kind of table that a field holds, singly or as a list, if it holds one."""
+    kinds = (field.annotation, *typing.get_args(field.annotation))
+    return next((k for k in kinds if type(k) is type(Table) and issubclass(k, Table)), None)
+
+
+def scenario_fields(
+    table: type[Table] = Scenario, prefix: str = ""
+) -> Iterator[tuple[str, FieldInfo]]:
+    """Yield every dotted key with its field, tables before their own keys."""
+    for name, field in table.model_fields.items():
+        yield prefix + name, field
+        if inner := table_of(field):
+            yield from scenario_fields(inner, f"{prefix}{name}.")
+
+
+def value_of(scenario: Scenario, key: str) -> Any:
+    """Return the value of a dotted key."""
+    value: Any = scenario
+    for name in key.split("."):
+        value = getattr(value, name)
+    return value
+
+
+def flatten(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Return nested tables as one mapping with lower-case dotted keys."""
+    flat = {}
+    for name, value in tree.items():
+        key = prefix + str(name).strip().lower()
+        if isinstance(value, Mapping):
+            flat.update(flatten(value, f"{key}."))
+        elif isinstance(value, list | tuple):
+            flat[key] = [flatten(item) if isinstance(item, Mapping) else item for item in value]
+        else:
+            flat[key] = value.item() if hasattr(value, "item") else value  # NumPy scalars
+    return flat
+
+
+def nest(flat: Mapping[str, Any]) -> dict[str, Any]:
+    """Undo `flatten`. The keys inside `sweep` stay dotted."""
+    tree: dict[str, Any] = {}
+    for key, value in flat.items():
+        *tables, name = key.split(".", 1 if key.startswith("sweep.") else -1)
+        branch = tree
+        for table in tables:
+            branch = branch.setdefault(table, {})
+        branch[name] = value
+    return tree
+
+
+def parse_value(text: str) -> Any:
+    """Read a value as TOML does, except that text needs no quotes and "none" unsets a key."""
+    text = text.strip()
+    if text.lower() == "none":
+        return None
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return {"true": True, "false": False}.get(text.lower(), text)
+
+
+def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
+    """Read KEY=VALUE texts."""
+    overrides = {}
+    for assignment in assignments:
+        key, equals, value = assignment.partition("=")
+        if not equals or not key.strip():
+            raise InputError(
+                f"--set {assignment}: write KEY=VALUE, such as --set response.contacts=6."
+            )
+        overrides[key.strip()] = parse_value(value)
+    return overrides

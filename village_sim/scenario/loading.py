@@ -1,0 +1,131 @@
+"""Loading a scenario: a preset or file, then fragments, then overrides. Later layers win."""
+
+import os
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from village_sim.errors import InputError, suggest
+from village_sim.files.places import bundled_folder
+from village_sim.files.text import read_text
+from village_sim.scenario.keys import flatten
+from village_sim.scenario.links import follow_links
+from village_sim.scenario.schema import Scenario
+from village_sim.scenario.validation import check_key, check_version, validate
+
+ScenarioLike: TypeAlias = Scenario | str | os.PathLike[str] | None
+
+# Setting the first key withdraws what an earlier layer said of the second, which would override it.
+_SUPERSEDES = {
+    "baseline.contacts": "baseline.activity",
+    "response.contacts": "response.activity",
+    "response.day": "response.at_detected_cases",
+    "disease.beta": "disease.beta_from",
+    "village.map": "village.map_text",
+    "village.map_text": "village.map",
+    "arrivals.table": "arrivals.delegations",
+    "arrivals.delegations": "arrivals.table",
+}
+
+
+@dataclass(frozen=True)
+class _Layer:
+    values: dict[str, Any]
+    source: str
+    folder: Path
+
+
+def load_scenario(
+    scenario: ScenarioLike = None,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    seed: int | None = None,
+    include: Iterable[str | os.PathLike[str]] = (),
+    source: str = "override",
+) -> Scenario:
+    """Return a validated scenario that holds the content of every file it names.
+
+    Args:
+        scenario: A preset's name, a TOML file, or a scenario to change. Default: "baseline".
+        overrides: Values by dotted key, such as `{"response.contacts": 6}`. None unsets a key.
+        seed: Replaces the scenario's seed.
+        include: Fragments, applied after the scenario and before the overrides.
+        source: What error messages call the overrides.
+
+    Raises:
+        InputError: Naming the file, the key and the fix.
+    """
+    layers = [layer for fragment in include for layer in _read(Path(fragment))]
+    if overrides:
+        layers.append(_Layer(flatten(overrides), source, Path()))
+    if seed is not None:
+        layers.append(_Layer(flatten({"seed": seed}), "seed", Path()))
+    values: dict[str, Any] = {}
+    if isinstance(scenario, Scenario):
+        if not layers:
+            return scenario
+        values = flatten(scenario.model_dump(exclude_unset=True, exclude_none=True))
+    else:
+        layers[:0] = _read(_find("baseline" if scenario is None else scenario, Path()))
+
+    sources: dict[str, str] = {}
+    for layer in layers:
+        check_version(layer.values, layer.source)
+        for key in layer.values:
+            check_key(key, layer.source)
+            values.pop(_SUPERSEDES.get(key, ""), None)
+        linked = follow_links(layer.values, layer.source, layer.folder)
+        values = {key: value for key, value in (values | linked).items() if value is not None}
+        sources |= dict.fromkeys(linked, layer.source)
+    return _sized_to_delegations(validate(values, sources), values, sources)
+
+
+def preset_paths() -> dict[str, Path]:
+    """Return the bundled scenarios by name."""
+    return {path.stem: path for path in sorted(bundled_folder().glob("*.toml"))}
+
+
+def _sized_to_delegations(
+    scenario: Scenario, values: dict[str, Any], sources: dict[str, str]
+) -> Scenario:
+    """Where no layer gives the population, let the delegations and their staff set it."""
+    if "population" in values or not scenario.arrivals.delegations:
+        return scenario
+    guests = sum(delegation.people for delegation in scenario.arrivals.delegations)
+    staff_share = scenario.staff.share if scenario.staff.prevalence else 0
+    return validate(values | {"population": round(guests / (1 - staff_share))}, sources)
+
+
+def _find(name: str | os.PathLike[str], folder: Path) -> Path:
+    path = folder / Path(name).expanduser()
+    if path.is_file():
+        return path
+    presets = preset_paths()
+    if preset := presets.get(str(name).strip().lower()):
+        return preset
+    raise InputError(
+        f"{path}: no such scenario file or preset.{suggest(str(name), presets)} "
+        f"The presets are {', '.join(presets)}."
+    )
+
+
+def _read(path: Path, including: tuple[Path, ...] = ()) -> Iterator[_Layer]:
+    """Yield what the file includes, then the file itself."""
+    if path.resolve() in including:
+        raise InputError(f"{path}: it includes itself. Remove it from `include`.")
+    try:
+        values = flatten(tomllib.loads(read_text(path)))
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Write key = value, with straight quotes around "
+            "text and a point in decimals."
+        ) from None
+    included = values.pop("include", [])
+    for name in included if isinstance(included, list) else [included]:
+        yield from _read(_find(str(name), path.parent), (*including, path.resolve()))
+    is_preset = path.parent == bundled_folder()
+    yield _Layer(values, f"preset {path.stem}" if is_preset else str(path), path.parent)

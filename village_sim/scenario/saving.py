@@ -1,0 +1,35 @@
+"""Saving a scenario so that it gives the same results wherever it is run again."""
+
+from typing import Any
+
+import tomli_w
+
+from village_sim.scenario.schema import Scenario
+
+SCENARIO_FILE = "scenario.toml"
+MAP_FILE = "map.txt"
+
+
+def scenario_files(scenario: Scenario) -> dict[str, str]:
+    """Return the text of scenario.toml, with every value spelled out, and of its own map."""
+    values = scenario.model_dump(exclude_none=True)
+    files = {}
+    if (map_text := values["village"].pop("map_text", None)) is not None:
+        values["village"]["map"] = MAP_FILE
+        files[MAP_FILE] = map_text + "\n"
+    # The values are saved and the links are not: a later release may bundle newer tables.
+    origins = {
+        "disease.beta is the fit for": values["disease"].pop("beta_from", None),
+        "arrivals.delegations come from": values["arrivals"].pop("table", None),
+    }
+    header = "".join(f"# {what} {origin!r}\n" for what, origin in origins.items() if origin)
+    return {SCENARIO_FILE: header + tomli_w.dumps(values), **files}
+
+
+def scenario_parameters(scenario: Scenario) -> dict[str, Any]:
+    """Return the nested values for a report, leaving out the bulky ones."""
+    return scenario.model_dump(
+        mode="json",
+        exclude_none=True,
+        exclude={"village": {"map_text"}, "arrivals": {"delegations"}},
+    )

@@ -1,0 +1,86 @@
+"""Checking values against the schema, with messages that name the source, the key and the fix."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from village_sim.errors import InputError, suggest
+from village_sim.scenario.keys import nest, scenario_fields, table_of
+from village_sim.scenario.schema import FORMAT_VERSION, Scenario
+
+_MOST_PROBLEMS = 5
+
+
+@cache
+def _settable_keys() -> frozenset[str]:
+    """Return the keys that take a value: not tables, and not the keys inside a list of tables."""
+    fields = dict(scenario_fields())
+    lists = tuple(f"{key}." for key, field in fields.items() if field.default == ())
+    return frozenset(
+        key
+        for key, field in fields.items()
+        if not key.startswith(lists) and (not table_of(field) or field.default == ())
+    ) - {"sweep"}
+
+
+def check_key(key: str, source: str) -> None:
+    """Refuse a dotted key that a scenario does not have, suggesting the nearest."""
+    keys = _settable_keys()
+    if key in keys or key.startswith("sweep."):
+        return
+    if inside := sorted(known for known in keys if known.startswith(f"{key}.")):
+        raise InputError(f"{source}: '{key}' is a table. Set one of its keys, such as {inside[0]}.")
+    if (table := key.rpartition(".")[0]) in ("changes", "arrivals.delegations"):
+        raise InputError(f"{source}: '{table}' is a list of tables. Write it as [[{table}]].")
+    raise InputError(f"{source}: unknown key '{key}'.{_nearest(key, keys)}")
+
+
+def _nearest(key: str, keys: frozenset[str]) -> str:
+    name = key.rpartition(".")[2]
+    same_name = sorted(known for known in keys if known.rpartition(".")[2] == name)
+    if same_name:
+        return suggest(key, same_name) or f" Did you mean '{same_name[0]}'?"
+    return suggest(key, keys) or " `village-sim init` writes a scenario with every key."
+
+
+def check_version(values: Mapping[str, Any], source: str) -> None:
+    """Refuse a newer format before its new keys are taken for typing errors."""
+    version = values.get("format_version", FORMAT_VERSION)
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise InputError(
+            f"{source}: format_version is {version}, and this village-sim reads up to "
+            f"{FORMAT_VERSION}. Upgrade village-sim."
+        )
+
+
+def validate(values: Mapping[str, Any], sources: Mapping[str, str]) -> Scenario:
+    """Build the scenario from dotted keys. `sources` says where each value was set."""
+    try:
+        return Scenario.model_validate(nest(values))
+    except ValidationError as error:
+        problems = [_describe(problem, sources) for problem in error.errors()]
+        raise InputError("\n".join(problems[:_MOST_PROBLEMS])) from None
+
+
+def _describe(problem: ErrorDetails, sources: Mapping[str, str]) -> str:
+    key = ".".join(part for part in problem["loc"] if isinstance(part, str))
+    entry = "".join(f" (entry {part + 1})" for part in problem["loc"] if isinstance(part, int))
+    related = [
+        source
+        for known, source in sources.items()
+        if known.startswith(key) or key.startswith(f"{known}.")
+    ]
+    source = related[-1] if related else "scenario"
+    if problem["type"] == "extra_forbidden":
+        nearest = suggest(key, (known for known, _ in scenario_fields()))
+        return f"{source}: unknown key '{key}'{entry}.{nearest}"
+    if problem["type"] == "missing":
+        return f"{source}: {key}{entry} is missing. Add it."
+    message = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
+    message = message.split(", unable to")[0].split(", got a")[0]
+    if isinstance(problem["input"], dict) and problem["type"] == "value_error":
+        return f"{source}: {key}{entry}: {message}." if key else f"{source}: {message}."
+    return f"{source}: {key}{entry} {message}, not {repr(problem['input'])[:60]}."
