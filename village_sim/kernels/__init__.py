@@ -1,0 +1,1 @@
+"""Numba kernels for movement, contacts and infection: arrays in, arrays out."""

@@ -1,0 +1,164 @@
+"""The five behaviours. `movement.move` calls the one on top of each person's stack."""
+
+from village_sim.kernels.compiling import called, index, inlined, whole
+from village_sim.kernels.crowd import (
+    NEVER,
+    NOBODY,
+    Crowd,
+    beneath,
+    occupant_at,
+    place_at,
+    pop,
+    push,
+    try_step,
+)
+from village_sim.kernels.random import below
+from village_sim.kernels.states import Behaviour, Purpose
+from village_sim.kernels.timers import go_indoors, set_timer
+from village_sim.kernels.wayfinding import (
+    SPREAD_CELLS,
+    along_field,
+    beside_obstacle,
+    best_landmark,
+    clear_row_first,
+    sign,
+)
+
+YIELD_WAIT_TICKS = 1
+STALLS_BEFORE_SWAP = 3
+SETBACKS_BEFORE_FIELD = 2
+FAR = 2**15 - 1
+
+
+@inlined
+def wander(crowd: Crowd, person: int, tick: int) -> None:
+    """Pick one of the four directions, and step if that cell is free."""
+    walker = crowd.walkers[index(person)]
+    if tick >= walker.until:
+        pop(crowd, person)
+        start_trip(crowd, person, tick)
+        return
+    direction = below(crowd.tally[0].key, person, Purpose.WANDER, tick, whole(4))
+    forwards, vertical = 1 - (direction & 2), direction & 1
+    walker.vx, walker.vy = forwards * (1 - vertical), forwards * vertical
+    try_step(crowd, person, whole(walker.vx), whole(walker.vy), tick)
+
+
+@inlined
+def chase(crowd: Crowd, person: int, tick: int) -> bool:
+    """Steer for the target and step. Return False if the next cell holds someone or something."""
+    walker = crowd.walkers[index(person)]
+    dx, dy = walker.target_x - walker.x, walker.target_y - walker.y
+    vx, vy = whole(walker.vx), whole(walker.vy)
+    alignment = vx * dx + vy * dy
+    if alignment <= 0:
+        if dx == 0 and dy == 0:
+            return True
+        vx, vy = (-vx, -vy) if alignment < 0 else (sign(dx), sign(dy))
+        walker.vx, walker.vy = vx, vy
+    return try_step(crowd, person, vx, vy, tick)
+
+
+@called
+def avoid(crowd: Crowd, person: int, tick: int) -> None:
+    """Start a detour round the obstacle ahead: a chase to a waypoint, which replaces any other."""
+    walker = crowd.walkers[index(person)]
+    if walker.behaviour != Behaviour.AVOID:
+        push(crowd, person, Behaviour.AVOID)
+    trip, routes = beneath(crowd, person), crowd.routes
+    x, y, to_x, to_y = whole(walker.x), whole(walker.y), whole(trip.target_x), whole(trip.target_y)
+    choices = 2 * SPREAD_CELLS + 1
+    draw = below(crowd.tally[0].key, person, Purpose.WAYPOINT, tick, choices**2)
+
+    way_x, way_y = x, y
+    if walker.landmark == NOBODY:
+        remaining = abs(to_x - x) + abs(to_y - y)
+        walker.setbacks = 0 if remaining < walker.nearest_wall else walker.setbacks + 1
+        walker.nearest_wall = min(walker.nearest_wall, remaining)
+        if walker.setbacks <= SETBACKS_BEFORE_FIELD:
+            vx, vy = whole(walker.vx), whole(walker.vy)
+            way_x, way_y = beside_obstacle(routes, x, y, vx, vy, to_x, to_y, draw % choices)
+        if way_x == x and way_y == y:
+            walker.landmark = best_landmark(routes, x, y, to_x, to_y)
+    if walker.landmark != NOBODY:
+        shift_x, shift_y = draw % choices - SPREAD_CELLS, draw // choices - SPREAD_CELLS
+        landmark = whole(walker.landmark)
+        way_x, way_y = along_field(routes, landmark, x, y, to_x, to_y, shift_x, shift_y)
+
+    walker.target_x, walker.target_y = way_x, way_y
+    if way_x != x and clear_row_first(routes, x, y, way_x, way_y):
+        walker.vx, walker.vy = sign(way_x - x), 0
+    else:
+        walker.vx, walker.vy = 0, sign(way_y - y)
+    walker.nearest, walker.stalls = FAR, 0
+
+
+@called
+def stay(crowd: Crowd, person: int) -> None:
+    """Stand still, or go in at the door, until a set tick. A timer ends it: it costs no updates."""
+    walker = crowd.walkers[index(person)]
+    walker.vx, walker.vy = 0, 0
+    if walker.indoors:
+        go_indoors(crowd, person)
+    if walker.until != NEVER:
+        set_timer(crowd, person)
+
+
+@inlined
+def start_yield(crowd: Crowd, person: int, tick: int) -> None:
+    """Save the velocity and wait for the person ahead."""
+    walker = crowd.walkers[index(person)]
+    # Oscillating looks like moving, so being stuck is judged by progress toward the target.
+    remaining = abs(walker.target_x - walker.x) + abs(walker.target_y - walker.y)
+    walker.stalls = 0 if remaining < walker.nearest else min(walker.stalls + 1, STALLS_BEFORE_SWAP)
+    walker.nearest = min(walker.nearest, remaining)
+    push(crowd, person, Behaviour.YIELD)
+    walker.vx, walker.vy, walker.until = 0, 0, tick + YIELD_WAIT_TICKS
+
+
+@inlined
+def yield_(crowd: Crowd, person: int, tick: int) -> None:
+    """Step in if the cell has cleared. After the wait, step aside, or swap if that never helps."""
+    walker, saved = crowd.walkers[index(person)], beneath(crowd, person)
+    vx, vy = whole(saved.vx), whole(saved.vy)
+    if not try_step(crowd, person, vx, vy, tick):
+        if tick < walker.until:
+            return
+        if not (walker.stalls >= STALLS_BEFORE_SWAP and _swap(crowd, person, vx, vy, tick)):
+            side = 1 - 2 * below(crowd.tally[0].key, person, Purpose.SIDESTEP, tick, whole(2))
+            if not try_step(crowd, person, -vy * side, vx * side, tick):
+                try_step(crowd, person, vy * side, -vx * side, tick)
+    pop(crowd, person)
+
+
+@inlined
+def _swap(crowd: Crowd, person: int, vx: int, vy: int, tick: int) -> bool:
+    """Change places with the person ahead, unless they have moved this tick or go the same way."""
+    walker = crowd.walkers[index(person)]
+    x, y = whole(walker.x), whole(walker.y)
+    ahead = occupant_at(crowd, x + vx, y + vy)
+    if ahead < 0:
+        return False
+    other = crowd.walkers[index(ahead)]
+    their_vx, their_vy = other.vx, other.vy
+    if other.behaviour == Behaviour.YIELD:
+        their_vx, their_vy = beneath(crowd, ahead).vx, beneath(crowd, ahead).vy
+    if other.moved_at == tick or (their_vx == vx and their_vy == vy):
+        return False
+    place_at(crowd, ahead, x, y, tick)
+    place_at(crowd, person, x + vx, y + vy, tick)
+    return True
+
+
+@called
+def start_trip(crowd: Crowd, person: int, tick: int) -> None:
+    """Begin the chase that has come to the top, along the row or the column at random."""
+    walker = crowd.walkers[index(person)]
+    dx, dy = walker.target_x - walker.x, walker.target_y - walker.y
+    if below(crowd.tally[0].key, person, Purpose.HEADING, tick, whole(2)):
+        walker.vx, walker.vy = 0, 1 if dy >= 0 else -1
+    else:
+        walker.vx, walker.vy = 1 if dx >= 0 else -1, 0
+    walker.steps, walker.stalls, walker.setbacks = 0, 0, 0
+    walker.nearest, walker.nearest_wall, walker.landmark = FAR, FAR, NOBODY
+    crowd.agendas[person].trip_cells = abs(dx) + abs(dy)

@@ -1,0 +1,178 @@
+"""The state of everyone's movement, and the steps that all behaviours are made of."""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from village_sim.kernels.compiling import index, inlined, whole
+
+Row: TypeAlias = Any  # one row of a structured array, whose fields Numba reads as attributes
+Rows: TypeAlias = NDArray[Any]
+
+FREE = -1
+WALL = -2
+NOBODY = -1
+NEVER = 2**31 - 1
+STACK_DEPTH = 6  # stay at home, chase home, stay out, chase out, avoid, yield
+
+_FRAME_FIELDS = [
+    ("behaviour", "i1"),
+    ("indoors", "?"),  # a stay behind a door, off the grid
+    ("vx", "i1"),
+    ("vy", "i1"),
+    ("target_x", "i2"),
+    ("target_y", "i2"),
+    ("until", "i4"),  # the tick at which it ends; for a frame yet to start, its length
+]
+# In another order than in WALKER, or Numba would warn that one is a subtype of the other.
+FRAME = np.dtype(_FRAME_FIELDS[::-1], align=True)
+
+# A walker holds its top frame itself, so an ordinary step touches 32 bytes and the grid.
+WALKER = np.dtype(
+    [
+        *_FRAME_FIELDS,
+        ("x", "i2"),
+        ("y", "i2"),
+        ("moved_at", "i4"),
+        ("steps", "i4"),  # cells walked on this trip
+        ("nearest", "i2"),  # closest approach to the top frame's target when meeting a person
+        ("nearest_wall", "i2"),  # closest approach to the trip's end when meeting an obstacle
+        ("stalls", "i1"),  # people met since `nearest` last fell
+        ("setbacks", "i1"),  # obstacles met since `nearest_wall` last fell
+        ("landmark", "i1"),  # the shortest-path field in use, or NOBODY
+        ("depth", "i1"),  # frames under the top one
+    ],
+    align=True,
+)
+
+AGENDA = np.dtype(
+    [
+        ("home_x", "i2"),
+        ("home_y", "i2"),
+        ("party", "i4"),  # the first person of those who eat together
+        ("spot", "i4"),  # the seat or training spot held, or NOBODY
+        ("next_timer", "i4"),  # the next person in the same slot of the timer wheel
+        ("outdoor_slot", "i4"),  # the position in `Crowd.outdoors`, or NOBODY
+        ("trip_cells", "i2"),  # the Manhattan length of this trip
+        ("shift", "i1"),
+        ("outing", "i1"),  # the next column of the plan
+        ("withdrawn", "?"),  # sent home or to the clinic
+    ],
+    align=True,
+)
+
+OUTING = np.dtype(
+    [("start", "i4"), ("deadline", "i4"), ("ticks", "i4"), ("spot", "i4"), ("place", "i1")],
+    align=True,
+)
+
+TALLY = np.dtype(
+    [
+        (name, "i8")
+        for name in (
+            "key",
+            "tick",
+            "active",
+            "outdoors",
+            "seats",
+            "seated",
+            "seat_limit",
+            "updates",
+            "cells_walked",
+            "cells_direct",
+            "meals",
+            "seat_waits",
+        )
+    ]
+)
+
+
+class Routes(NamedTuple):
+    """What way-finding knows of the map. Arrays are flat over the map with a border of wall."""
+
+    stride: int
+    row_run: NDArray[np.int16]  # cells of a row with no obstacle between them share a number
+    column_run: NDArray[np.int16]
+    distance: NDArray[np.int32]  # (landmarks, cells): steps to each landmark
+
+
+class Crowd(NamedTuple):
+    """Everyone's position, stack and plan."""
+
+    routes: Routes
+    occupant: NDArray[np.int32]  # a person, FREE or WALL
+    walkers: Rows
+    stack: Rows  # (people, STACK_DEPTH - 1): the frames under the top one
+    agendas: Rows
+    plan: Rows  # (people, outings + 1): today's outings by start, then one that NEVER starts
+    active: NDArray[np.int32]  # those who are not staying, in the order they move
+    outdoors: NDArray[np.int32]  # those on the grid
+    wheel: NDArray[np.int32]  # for each tick of the day, the first person whose stay ends then
+    spots: NDArray[np.int16]  # (spots, 2): x and y, grouped by place
+    first_spot: NDArray[np.int64]  # where each place's spots begin
+    holder: NDArray[np.int32]  # who holds each spot
+    tally: Rows  # one row
+
+
+@inlined
+def cell_at(routes: Routes, x: int, y: int) -> int:
+    """Return the flat index of (x, y), which may lie one cell outside the map."""
+    return index((y + 1) * routes.stride + x + 1)
+
+
+@inlined
+def occupant_at(crowd: Crowd, x: int, y: int) -> int:
+    """Return the person at (x, y), or FREE or WALL."""
+    return whole(crowd.occupant[cell_at(crowd.routes, x, y)])
+
+
+@inlined
+def _copy_frame(source: Row, target: Row) -> None:
+    target.behaviour, target.indoors, target.until = source.behaviour, source.indoors, source.until
+    target.vx, target.vy = source.vx, source.vy
+    target.target_x, target.target_y = source.target_x, source.target_y
+
+
+@inlined
+def push(crowd: Crowd, person: int, behaviour: Any) -> None:
+    """Start a behaviour. The one it interrupts is saved with its heading."""
+    walker = crowd.walkers[index(person)]
+    _copy_frame(walker, crowd.stack[index(person), index(walker.depth)])
+    walker.depth += 1
+    walker.behaviour, walker.indoors = behaviour.value, False
+
+
+@inlined
+def pop(crowd: Crowd, person: int) -> None:
+    """End a behaviour. Restoring the saved heading is what keeps people from oscillating."""
+    walker = crowd.walkers[index(person)]
+    walker.depth -= 1
+    _copy_frame(crowd.stack[index(person), index(walker.depth)], walker)
+
+
+@inlined
+def beneath(crowd: Crowd, person: int) -> Row:
+    """Return the frame under the top one."""
+    return crowd.stack[index(person), index(crowd.walkers[index(person)].depth - 1)]
+
+
+@inlined
+def place_at(crowd: Crowd, person: int, x: int, y: int, tick: int) -> None:
+    """Put a person on a cell, which is their one move of this tick."""
+    walker = crowd.walkers[index(person)]
+    crowd.occupant[cell_at(crowd.routes, x, y)] = person
+    walker.x, walker.y, walker.moved_at = x, y, tick
+    walker.steps += 1
+
+
+@inlined
+def try_step(crowd: Crowd, person: int, dx: int, dy: int, tick: int) -> bool:
+    """Move one cell if it is free."""
+    walker = crowd.walkers[index(person)]
+    x, y = whole(walker.x), whole(walker.y)
+    if occupant_at(crowd, x + dx, y + dy) != FREE:
+        return False
+    crowd.occupant[cell_at(crowd.routes, x, y)] = FREE
+    place_at(crowd, person, x + dx, y + dy, tick)
+    return True

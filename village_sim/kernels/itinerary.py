@@ -1,0 +1,175 @@
+"""Outings: setting out, arriving, coming back, and being sent away."""
+
+from village_sim.kernels.behaviours import FAR, avoid, start_trip, stay
+from village_sim.kernels.compiling import called, inlined, whole
+from village_sim.kernels.crowd import (
+    FREE,
+    NEVER,
+    NOBODY,
+    Crowd,
+    Row,
+    beneath,
+    occupant_at,
+    pop,
+    push,
+)
+from village_sim.kernels.random import below
+from village_sim.kernels.states import Behaviour, Place, Purpose
+from village_sim.kernels.timers import activate, cancel_timer, go_outdoors, set_timer
+
+SPOT_TRIES = 48
+DOOR_RETRY_TICKS = 2
+SPOT_RETRIES_PER_DAY = 720  # that is, every two minutes
+
+
+@called
+def end_stay(crowd: Crowd, person: int, tick: int) -> None:
+    """Act on a timer: leave the room for the next outing, or set off for home."""
+    walker = crowd.walkers[person]
+    indoors = walker.indoors
+    if indoors and occupant_at(crowd, whole(walker.x), whole(walker.y)) != FREE:
+        walker.until = tick + DOOR_RETRY_TICKS
+        set_timer(crowd, person)
+        return
+    if walker.depth > 0:
+        _release_spot(crowd, person)
+        pop(crowd, person)
+    elif not _set_out(crowd, person, tick):
+        return
+    if indoors:
+        go_outdoors(crowd, person, tick)
+    start_trip(crowd, person, tick)
+    activate(crowd, person)
+
+
+@inlined
+def _set_out(crowd: Crowd, person: int, tick: int) -> bool:
+    """Stack up the next outing. If it is too late or the place is full, stay and return False."""
+    walker, agenda = crowd.walkers[person], crowd.agendas[person]
+    outing = crowd.plan[person, agenda.outing]
+    if tick > outing.deadline:
+        agenda.outing += 1
+        walker.until = _next_start(crowd, person, tick)
+    else:
+        spot = _take_spot(crowd, person, outing)
+        if spot != NOBODY:
+            agenda.outing += 1
+            _stack_outing(crowd, person, whole(outing.place), spot, whole(outing.ticks))
+            return True
+        walker.until = tick + len(crowd.wheel) // SPOT_RETRIES_PER_DAY
+    if walker.until != NEVER:
+        set_timer(crowd, person)
+    return False
+
+
+@called
+def _stack_outing(crowd: Crowd, person: int, place: int, spot: int, ticks: int) -> None:
+    """Push the way home, then the visit, then the way there."""
+    walker, agenda = crowd.walkers[person], crowd.agendas[person]
+    push(crowd, person, Behaviour.CHASE)
+    walker.target_x, walker.target_y = agenda.home_x, agenda.home_y
+    agenda.withdrawn = place == Place.CLINIC or place == Place.RESIDENCE
+    if place == Place.RESIDENCE:
+        return
+    push(crowd, person, Behaviour.WANDER if place == Place.PLAZA else Behaviour.STAY)
+    walker.indoors, walker.until = place == Place.BUS or place == Place.CLINIC, ticks
+    walker.target_x, walker.target_y = crowd.spots[spot, 0], crowd.spots[spot, 1]
+    push(crowd, person, Behaviour.CHASE)
+
+
+@inlined
+def _take_spot(crowd: Crowd, person: int, outing: Row) -> int:
+    """Return where an outing leads. Seats and training spots are held from setting out."""
+    spot, tally = whole(outing.spot), crowd.tally[0]
+    if outing.place != Place.DINING and outing.place != Place.TRAINING:
+        return spot
+    dining = outing.place == Place.DINING
+    first, count = crowd.first_spot[outing.place], spot_count(crowd, whole(outing.place))
+    party, found_party = whole(crowd.agendas[person].party), False
+    has_room = not dining or tally.seated < tally.seat_limit
+    for attempt in range(SPOT_TRIES if has_room else 0):
+        if crowd.holder[spot] == NOBODY:
+            crowd.holder[spot], crowd.agendas[person].spot = person, spot
+            tally.seated += dining
+            tally.meals += dining
+            return spot
+        # A party tries the same random seats in the same order, and so finds its first member.
+        found_party |= dining and crowd.agendas[crowd.holder[spot]].party == party
+        if found_party:
+            spot = first + (spot - first + 1) % count
+        else:
+            counter = outing.start * SPOT_TRIES + attempt
+            spot = first + below(tally.key, party, Purpose.SPOT, counter, count)
+    tally.seat_waits += dining
+    return NOBODY
+
+
+@inlined
+def spot_count(crowd: Crowd, place: int) -> int:
+    """Return how many of a place's spots are in use."""
+    if place == Place.DINING:
+        return crowd.tally[0].seats
+    return crowd.first_spot[place + 1] - crowd.first_spot[place]
+
+
+@inlined
+def _release_spot(crowd: Crowd, person: int) -> None:
+    agenda = crowd.agendas[person]
+    if agenda.spot != NOBODY:
+        crowd.holder[agenda.spot] = NOBODY
+        crowd.tally[0].seated -= agenda.spot < crowd.first_spot[Place.DINING.value + 1]
+        agenda.spot = NOBODY
+
+
+@inlined
+def _next_start(crowd: Crowd, person: int, tick: int) -> int:
+    return max(whole(crowd.plan[person, crowd.agendas[person].outing].start), tick + 1)
+
+
+@called
+def arrive(crowd: Crowd, person: int, tick: int) -> None:
+    """Pop a chase or detour that has reached its target, and start what lies beneath."""
+    walker, agenda, tally = crowd.walkers[person], crowd.agendas[person], crowd.tally[0]
+    if walker.behaviour == Behaviour.AVOID:
+        trip = beneath(crowd, person)
+        at_end = walker.x == trip.target_x and walker.y == trip.target_y
+        if walker.landmark != NOBODY and not at_end:
+            avoid(crowd, person, tick)
+            return
+        pop(crowd, person)
+        walker.nearest, walker.stalls = FAR, 0
+        if not at_end:
+            return
+    tally.cells_walked += walker.steps
+    tally.cells_direct += agenda.trip_cells
+    pop(crowd, person)
+    if walker.depth == 0:
+        walker.until, agenda.withdrawn = _next_start(crowd, person, tick), False
+    elif walker.until != NEVER:
+        walker.until += tick
+    if walker.behaviour == Behaviour.STAY:
+        stay(crowd, person)
+
+
+@called
+def send_away(crowd: Crowd, person: int, to_clinic: bool, tick: int) -> None:
+    """Break off whatever a person on the grid is doing, and send them to the clinic or home."""
+    walker = crowd.walkers[person]
+    if walker.behaviour == Behaviour.STAY:
+        cancel_timer(crowd, person)
+        activate(crowd, person)
+    _release_spot(crowd, person)
+    while walker.depth > 0:
+        pop(crowd, person)
+    crowd.agendas[person].outing = crowd.plan.shape[1] - 1
+    door = clinic_door(crowd, person) if to_clinic else NOBODY
+    place = Place.RESIDENCE if door == NOBODY else Place.CLINIC
+    _stack_outing(crowd, person, place.value, door, whole(NEVER))
+    start_trip(crowd, person, tick)
+
+
+@inlined
+def clinic_door(crowd: Crowd, person: int) -> int:
+    """Return the spot of a person's clinic, or NOBODY if the map has none."""
+    first, end = crowd.first_spot[Place.CLINIC.value], crowd.first_spot[Place.CLINIC.value + 1]
+    return first + person % (end - first) if end > first else NOBODY

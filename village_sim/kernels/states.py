@@ -1,0 +1,70 @@
+"""The named values that the kernels' arrays hold."""
+
+from enum import IntEnum
+
+
+class Behaviour(IntEnum):
+    """What a frame of a person's stack does."""
+
+    STAY = 0
+    WANDER = 1
+    CHASE = 2
+    AVOID = 3
+    YIELD = 4
+
+
+class Health(IntEnum):
+    """The compartments of the SEIR model."""
+
+    SUSCEPTIBLE = 0
+    EXPOSED = 1
+    INFECTIOUS = 2
+    REMOVED = 3
+
+
+class Place(IntEnum):
+    """Where an outing leads or an infection happens. Those from ROOM on are off the grid."""
+
+    PATH = 0
+    RESIDENCE = 1
+    DINING = 2
+    TRAINING = 3
+    PLAZA = 4
+    BUS = 5
+    CLINIC = 6
+    ROOM = 7
+    INITIAL = 8
+    ABROAD = 9
+    HOST_REGION = 10
+
+
+class Purpose(IntEnum):
+    """What a random draw is for. Renumbering these changes every result."""
+
+    WANDER = 0
+    SIDESTEP = 1
+    WAYPOINT = 2
+    HEADING = 3
+    SPOT = 4
+    GOES_OUT = 5
+    DEPARTURE = 6
+    DURATION = 7
+    INCUBATION = 8
+    REMOVAL = 9
+    INFECTIOUSNESS = 10
+    SYMPTOMS = 11
+    EXPOSURE = 12
+    TRANSMISSION = 13
+    INITIAL_CASE = 14
+    RECORDED_DAY = 15
+    IMMUNE = 16
+    VACCINATED = 17
+    MASKED = 18
+    TEST_DAY = 19
+    TEST = 20
+    ENTRY_TEST = 21
+    EXIT_TEST = 22
+    TRACED = 23
+    IMPORTED = 24
+    IMPORTED_STAGE = 25
+    ROOMMATE = 26

@@ -1,0 +1,55 @@
+"""Bookkeeping for those who stay: the timer wheel, and who is on the grid."""
+
+from village_sim.kernels.compiling import inlined, whole
+from village_sim.kernels.crowd import FREE, NOBODY, Crowd, cell_at, place_at
+
+
+@inlined
+def set_timer(crowd: Crowd, person: int) -> None:
+    """Have a person woken at the `until` of their top frame, less than a day from now."""
+    slot = crowd.walkers[person].until % len(crowd.wheel)
+    crowd.agendas[person].next_timer = crowd.wheel[slot]
+    crowd.wheel[slot] = person
+
+
+@inlined
+def cancel_timer(crowd: Crowd, person: int) -> None:
+    """Undo `set_timer`."""
+    slot = crowd.walkers[person].until % len(crowd.wheel)
+    earlier = crowd.wheel[slot]
+    if earlier == person:
+        crowd.wheel[slot] = crowd.agendas[person].next_timer
+        return
+    while crowd.agendas[earlier].next_timer != person:
+        earlier = crowd.agendas[earlier].next_timer
+    crowd.agendas[earlier].next_timer = crowd.agendas[person].next_timer
+
+
+@inlined
+def go_indoors(crowd: Crowd, person: int) -> None:
+    """Take a person off the grid. Their position stays that of the door."""
+    walker, agenda, tally = crowd.walkers[person], crowd.agendas[person], crowd.tally[0]
+    crowd.occupant[cell_at(crowd.routes, whole(walker.x), whole(walker.y))] = FREE
+    tally.outdoors -= 1
+    last = crowd.outdoors[tally.outdoors]
+    crowd.outdoors[agenda.outdoor_slot] = last
+    crowd.agendas[last].outdoor_slot = agenda.outdoor_slot
+    agenda.outdoor_slot = NOBODY
+
+
+@inlined
+def go_outdoors(crowd: Crowd, person: int, tick: int) -> None:
+    """Put a person on the cell of their door, which must be free."""
+    walker, tally = crowd.walkers[person], crowd.tally[0]
+    place_at(crowd, person, whole(walker.x), whole(walker.y), tick)
+    crowd.agendas[person].outdoor_slot = tally.outdoors
+    crowd.outdoors[tally.outdoors] = person
+    tally.outdoors += 1
+
+
+@inlined
+def activate(crowd: Crowd, person: int) -> None:
+    """Add a person to the end of those who move."""
+    tally = crowd.tally[0]
+    crowd.active[tally.active] = person
+    tally.active += 1

@@ -1,0 +1,1 @@
+"""The place and its people: map, routes, delegations and routine, as arrays for the kernels."""

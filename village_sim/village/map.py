@@ -1,0 +1,143 @@
+"""A village map: one character a cell, read from text and checked."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from village_sim.errors import InputError
+from village_sim.kernels.states import Place
+from village_sim.scenario.limits import MAX_MAP_CELLS, MAX_MAP_SIDE
+
+
+class Symbol(IntEnum):
+    """The characters of a map."""
+
+    GROUND = ord(".")
+    OBSTACLE = ord("#")
+    RESIDENCE = ord("R")
+    SEAT = ord("d")
+    TRAINING = ord("g")
+    PLAZA = ord("p")
+    BUS = ord("b")
+    CLINIC = ord("C")
+
+
+SYMBOL_OF = {
+    Place.RESIDENCE: Symbol.RESIDENCE,
+    Place.CLINIC: Symbol.CLINIC,
+    Place.BUS: Symbol.BUS,
+    Place.PLAZA: Symbol.PLAZA,
+    Place.TRAINING: Symbol.TRAINING,
+    Place.DINING: Symbol.SEAT,
+}
+_MEANING = {
+    Symbol.GROUND: "open ground",
+    Symbol.OBSTACLE: "obstacle",
+    Symbol.RESIDENCE: "residence door",
+    Symbol.SEAT: "dining seat",
+    Symbol.TRAINING: "training spot",
+    Symbol.PLAZA: "plaza cell",
+    Symbol.BUS: "bus gate",
+    Symbol.CLINIC: "clinic door",
+}
+_ZONE_REACH_CELLS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class VillageMap:
+    """The cells as character codes, indexed [y, x]: row 0 is the top line of the text."""
+
+    symbols: NDArray[np.uint8]
+
+    @property
+    def height(self) -> int:
+        """Rows."""
+        return self.symbols.shape[0]
+
+    @property
+    def width(self) -> int:
+        """Columns."""
+        return self.symbols.shape[1]
+
+    @property
+    def text(self) -> str:
+        """The map in the form that `parse_map` reads."""
+        return "".join(row.tobytes().decode("ascii") + "\n" for row in self.symbols)
+
+    @cached_property
+    def walkable(self) -> NDArray[np.bool_]:
+        """True where a person can stand."""
+        return self.symbols != Symbol.OBSTACLE
+
+    @cached_property
+    def zones(self) -> NDArray[np.uint8]:
+        """The `Place` of each cell: its own, or that of a seat, spot or door within two cells."""
+        zones = np.full(self.symbols.shape, Place.PATH, dtype=np.uint8)
+        for reach in (_ZONE_REACH_CELLS, 0):
+            for place, symbol in SYMBOL_OF.items():
+                zones[ndimage.maximum_filter(self.symbols == symbol, size=2 * reach + 1)] = place
+        return zones
+
+    def cells_of(self, place: Place) -> NDArray[np.int16]:
+        """Return the (x, y) of each door, seat or spot of a place, shape (n, 2)."""
+        return np.argwhere(self.symbols == SYMBOL_OF[place])[:, ::-1].astype(np.int16)
+
+
+def parse_map(text: str, source: str = "village.map") -> VillageMap:
+    """Read a map. Letter case, blank lines and spaces around a row do not matter.
+
+    Raises:
+        InputError: With the row and column, counted from 1 as an editor does.
+    """
+    lines = [(number, line) for number, line in enumerate(text.splitlines(), 1) if line.strip()]
+    if not lines:
+        raise InputError(f"{source}: the map is empty. `village-sim map` writes one to start from.")
+    width = len(lines[0][1].strip())
+    if max(width, len(lines)) > MAX_MAP_SIDE or width * len(lines) > MAX_MAP_CELLS:
+        raise InputError(
+            f"{source}: the map is {width:,} × {len(lines):,} cells. The limit is "
+            f"{MAX_MAP_SIDE:,} a side and {MAX_MAP_CELLS:,} in all."
+        )
+
+    def where(y: int, x: int) -> str:
+        number, line = lines[y]
+        return f"row {number}, column {x + 1 + len(line) - len(line.lstrip())}"
+
+    spelling = {ord(case(chr(s))): s for s in Symbol for case in (str.lower, str.upper)}
+    symbols = np.empty((len(lines), width), dtype=np.uint8)
+    for y, (number, line) in enumerate(lines):
+        row = line.strip()
+        if unknown := {character for character in set(row) if ord(character) not in spelling}:
+            x = min(map(row.index, unknown))
+            legend = ", ".join(f"{chr(symbol)} {meaning}" for symbol, meaning in _MEANING.items())
+            raise InputError(f"{source}: {where(y, x)} holds {row[x]!r}. Use only: {legend}.")
+        if len(row) != width:
+            raise InputError(
+                f"{source}: row {number} has {len(row)} cells, but row {lines[0][0]} has {width}. "
+                "Make all rows the same length."
+            )
+        symbols[y] = np.frombuffer(row.translate(spelling).encode("ascii"), dtype=np.uint8)
+
+    for needed in (Symbol.RESIDENCE, Symbol.SEAT):
+        if needed not in symbols:
+            raise InputError(f"{source}: the map has no {_MEANING[needed]}. Add a '{chr(needed)}'.")
+    if cut_off := _unreachable(symbols):
+        y, x = cut_off[0]
+        more = f", nor can {len(cut_off) - 1} more" if len(cut_off) > 1 else ""
+        raise InputError(
+            f"{source}: the {_MEANING[Symbol(symbols[y, x])]} at {where(y, x)} cannot be reached "
+            f"from the residences{more}. Open a way to it; people do not step diagonally."
+        )
+    return VillageMap(symbols)
+
+
+def _unreachable(symbols: NDArray[np.uint8]) -> list[list[int]]:
+    """Return [y, x] of each door, seat and spot that is cut off from most residence doors."""
+    areas, _ = ndimage.label(symbols != Symbol.OBSTACLE)
+    main = np.bincount(areas[symbols == Symbol.RESIDENCE]).argmax()
+    special = (symbols != Symbol.OBSTACLE) & (symbols != Symbol.GROUND)
+    return np.argwhere(special & (areas != main)).tolist()
