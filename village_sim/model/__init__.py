@@ -1,0 +1,1 @@
+"""The two engines, what they share, and the Mesa model over them."""

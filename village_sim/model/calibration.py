@@ -1,0 +1,120 @@
+"""Finding the activity level at which people have the scenario's contacts.
+
+Activity is the share of outings taken. It is the only thing ever fitted, and it is fitted without
+team tables and facility rules, whose effect calibration would otherwise undo.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from village_sim.errors import InputError
+from village_sim.kernels.compiling import source_digest
+from village_sim.model.cache import Entry, cached
+from village_sim.model.healthy import healthy_days, measuring_days, movement_key
+from village_sim.progress import Progress, silent
+from village_sim.scenario import Scenario
+from village_sim.scenario.measures import Facilities, Teams
+from village_sim.scenario.policy import Policy
+
+CURVE_ACTIVITIES = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
+_NEAR = 0.015  # from this near, one Newton step leaves less error than the measurement has
+_MOST_STEPS = 8
+
+
+def contact_curve(scenario: Scenario, progress: Progress = silent) -> NDArray[np.float64]:
+    """Return a quick measurement of the contacts a day at each of CURVE_ACTIVITIES."""
+    plain = _without_measures(scenario)
+
+    def build() -> Entry:
+        days, task = max(1, measuring_days(plain) // 7), "Measuring contacts against activity"
+        contacts = [measure_contacts(plain, 0.0, 1, progress, task)]
+        for activity in CURVE_ACTIVITIES[1:]:
+            progress(task, len(contacts), len(CURVE_ACTIVITIES))
+            contacts.append(measure_contacts(plain, activity, days, silent, task))
+        return Entry({"population": plain.population, "curve": contacts})
+
+    return np.array(cached("curve", _key(plain), build).values["curve"])
+
+
+def calibrate(
+    scenario: Scenario, contacts: float, progress: Progress = silent, name: str = "contacts"
+) -> float:
+    """Return the activity level that gives so many contacts a day.
+
+    Raises:
+        InputError: With the reachable range, if the village cannot produce them. `name` is the key
+            that the message blames.
+    """
+    if contacts == 0:
+        return 0.0
+    plain = _without_measures(scenario)
+
+    def build() -> Entry:
+        curve = contact_curve(scenario, progress)
+        activity = (
+            _solve(plain, contacts, curve, progress) if contacts < 1.05 * curve.max() else None
+        )
+        if activity is None:
+            most = min(curve.max(), 0.99 * contacts)  # the curve is the rougher measurement
+            raise InputError(
+                f"{name} = {contacts:g} is out of reach: with {plain.population:,} people, this "
+                f"map and routine give 0 to {most:.3g} contacts a day. Lower it, or "
+                "make meals longer (routine.lunch.minutes) or seats closer."
+            )
+        return Entry({"population": plain.population, "contacts": contacts, "activity": activity})
+
+    return float(
+        cached("level", {**_key(plain), "contacts": float(contacts)}, build).values["activity"]
+    )
+
+
+def activity_of(scenario: Scenario, policy: Policy, progress: Progress = silent) -> float:
+    """Return a policy's activity level: the one it fixes, or else the calibrated one."""
+    if policy.activity is not None:
+        return policy.activity
+    changed = any(change.contacts == policy.contacts for change in scenario.changes)
+    name = f"{'changes' if changed else policy.phase}.contacts"
+    return calibrate(scenario, policy.contacts, progress, name)
+
+
+def measure_contacts(
+    scenario: Scenario, activity: float, days: int, progress: Progress, task: str
+) -> float:
+    """Return the mean contacts a person has a day at an activity level."""
+    traffic = healthy_days(scenario, activity, scenario.facilities, days, progress, task)
+    return sum(day.contacts_today for day in traffic) / days / scenario.population
+
+
+def _solve(
+    plain: Scenario, target: float, curve: NDArray[np.float64], progress: Progress
+) -> float | None:
+    # A contact takes two people, so the square root of the contacts is nearly linear in activity.
+    roots, goal = np.sqrt(np.maximum.accumulate(curve)), math.sqrt(target)
+    slopes = np.gradient(roots, CURVE_ACTIVITIES)
+    activity = float(np.interp(goal, roots, CURVE_ACTIVITIES))
+    low, high, task = 0.0, 1.0, f"Calibrating to {target:g} contacts a day"
+    tried = {}
+    for _ in range(_MOST_STEPS):
+        measured = measure_contacts(plain, activity, measuring_days(plain), progress, task)
+        error = tried[activity] = abs(measured / target - 1)
+        if activity == 1 and measured < target:
+            return 1.0 if error < _NEAR / 2 else None
+        low, high = (activity, high) if measured < target else (low, activity)
+        slope = max(float(np.interp(activity, CURVE_ACTIVITIES, slopes)), 1e-9)
+        activity = min(1.0, activity + (goal - math.sqrt(measured)) / slope)
+        if not low <= activity <= high:
+            activity = (low + high) / 2
+        elif error < _NEAR:
+            return round(activity, 6)
+    # With a handful of people, contacts rise in jumps.
+    return round(min(tried, key=tried.__getitem__), 6)
+
+
+def _without_measures(scenario: Scenario) -> Scenario:
+    return scenario.model_copy(update={"teams": Teams(), "facilities": Facilities()})
+
+
+def _key(plain: Scenario) -> dict[str, object]:
+    return {**movement_key(plain, plain.facilities), "method": source_digest("model/calibration")}

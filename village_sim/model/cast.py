@@ -1,0 +1,86 @@
+"""What all replicates of a scenario start from."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from village_sim.errors import InputError
+from village_sim.kernels.crowd import Rows
+from village_sim.kernels.epidemic import CASE, LEDGER, PERSON, RULES, SUSCEPTIBLE, Epidemic
+from village_sim.scenario import Scenario
+from village_sim.scenario.schema import CONTACT_SECONDS
+from village_sim.village.people import People, build_people
+from village_sim.village.site import Site, site_of
+
+
+@dataclass(frozen=True, eq=False)
+class Cast:
+    """A scenario with its site and people, and the arrays that each replicate copies."""
+
+    scenario: Scenario
+    site: Site
+    people: People
+    persons: Rows
+    rules: Rows
+    present_at_opening: int
+
+    def new_epidemic(self, key: int) -> Epidemic:
+        """Return an epidemic with no cases yet."""
+        rules, ledger = self.rules.copy(), np.zeros(self.scenario.days + 2, LEDGER)
+        rules["key"], ledger["present"][0] = key, self.present_at_opening
+        return Epidemic(
+            people=self.persons.view(np.uint8).copy().view(PERSON),  # as bytes it is far quicker
+            cases=np.empty(self.scenario.population, CASE),
+            ongoing=np.empty(self.scenario.population, np.int32),
+            ledger=ledger,
+            zones=self.site.flat_zones,
+            rules=rules,
+        )
+
+
+def build_cast(scenario: Scenario, generations: int | None = None) -> Cast:
+    """Prepare a scenario. If `generations` is given, only so many generations transmit."""
+    people = build_people(scenario)
+    persons = np.zeros(scenario.population, PERSON)
+    persons["case"], persons["susceptibility"], persons["transmissibility"] = SUSCEPTIBLE, 1, 1
+    persons["present"] = (people.arrival_day == 0)[people.delegation]
+    for bound in ("isolated_from", "isolated_until", "quarantined_from", "quarantined_until"):
+        persons[bound] = math.inf
+    present = int(persons["present"].sum())
+    cases = scenario.disease.initial_infectious + scenario.disease.initial_exposed
+    if cases > present:
+        raise InputError(
+            f"disease.initial_infectious and initial_exposed add up to {cases:,}, but {present:,} "
+            "people are in the village on day 0. Lower them, or let delegations arrive earlier."
+        )
+    return Cast(
+        scenario, site_of(scenario), people, persons, _rules(scenario, generations), present
+    )
+
+
+def _rules(scenario: Scenario, generations: int | None) -> Rows:
+    disease, village, testing = scenario.disease, scenario.village, scenario.testing
+    peak = max(1.0, disease.infectious_ratio)
+    values = {
+        "day": -1,
+        "samples_per_day": village.ticks_per_day // village.ticks_per_sample,
+        "generations": scenario.population if generations is None else generations,
+        "peak_hazard": disease.exposed_hazard * peak * village.sample_seconds / CONTACT_SECONDS,
+        "exposed_factor": 1 / peak,
+        "infectious_factor": disease.infectious_ratio / peak,
+        "incubation_days": disease.incubation_days,
+        "incubation_shape": disease.incubation_shape,
+        "infectious_shape": disease.infectious_shape,
+        "dispersion": disease.dispersion or 0,
+        "asymptomatic_share": disease.asymptomatic_share,
+        "asymptomatic_factor": disease.asymptomatic_infectiousness,
+        "recovery_rate": scenario.baseline.removal_rate,
+        "isolation_days": testing.isolation_days if testing.scheduled else math.inf,
+        "mask_factor": 1,
+        "dining_mask_factor": 1,
+    }
+    rules = np.zeros(1, RULES)
+    for name, value in values.items():
+        rules[name] = value
+    return rules

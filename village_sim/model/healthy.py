@@ -1,0 +1,92 @@
+"""Days in a full and healthy village, from which calibrations and recordings are made.
+
+Each day starts from everyone at home and has its own random stream, so days can run on any number
+of threads. The streams do not depend on the scenario's seed: all seeds share the cache.
+"""
+
+import hashlib
+from collections.abc import Iterator
+from typing import Any
+
+from village_sim.kernels.compiling import source_digest
+from village_sim.kernels.random import stream_key
+from village_sim.model.threads import map_in_threads
+from village_sim.model.traffic import COMPILING, Traffic
+from village_sim.progress import Progress
+from village_sim.scenario import Scenario
+from village_sim.scenario.measures import Facilities
+from village_sim.village.people import build_people
+from village_sim.village.site import site_of
+
+_PERSON_DAYS = 14 * 21_000  # measures the contact rate to about 0.15%
+_MOST_DAYS = 56
+_PEOPLE_AT_ONCE = 2_000_000  # bounds the memory of all threads together
+
+# Editing any of these outdates every calibration and recording.
+_MOVEMENT_SOURCES = (
+    *(
+        f"kernels/{name}"
+        for name in (
+            "behaviours",
+            "contacts",
+            "crowd",
+            "itinerary",
+            "movement",
+            "planning",
+            "random",
+            "states",
+            "timers",
+            "walk",
+            "wayfinding",
+        )
+    ),
+    *(f"village/{name}" for name in ("routes", "routine", "seating", "site")),
+    *(f"model/{name}" for name in ("healthy", "traffic")),
+)
+
+
+def measuring_days(scenario: Scenario) -> int:
+    """Return how many days measure the contact rate well enough at this population."""
+    return min(_MOST_DAYS, -(-_PERSON_DAYS // scenario.population))
+
+
+def movement_key(scenario: Scenario, facilities: Facilities) -> dict[str, Any]:
+    """Return everything but the activity level that affects where people go."""
+    people = build_people(scenario)
+    groups = [people.room, people.party, *([people.delegation] * (facilities.meal_shifts > 1))]
+    return {
+        "source": source_digest(*_MOVEMENT_SOURCES),
+        "map": site_of(scenario).digest,
+        "groups": hashlib.sha256(b"".join(group.tobytes() for group in groups)).hexdigest(),
+        "clock": [scenario.village.tick_seconds, scenario.village.sample_seconds],
+        "routine": scenario.routine.model_dump(),
+        "facilities": facilities.model_dump(exclude={"start"}),
+    }
+
+
+def healthy_days(
+    scenario: Scenario,
+    activity: float,
+    facilities: Facilities,
+    days: int,
+    progress: Progress,
+    task: str,
+    record: bool = False,
+) -> Iterator[Traffic]:
+    """Yield the traffic of each day at its end."""
+    people = build_people(scenario)
+
+    def walk_day(day: int, ticks: int = scenario.village.ticks_per_day) -> Traffic:
+        traffic = Traffic(scenario, people, stream_key("healthy", day), record)
+        traffic.start_day(activity, facilities)
+        traffic.run_until(ticks)
+        return traffic
+
+    if not Traffic.is_compiled():
+        progress(COMPILING, 0, None)
+        walk_day(0, ticks=0)
+    progress(task, 0, days)
+    threads = max(1, _PEOPLE_AT_ONCE // scenario.population)
+    for done, traffic in enumerate(map_in_threads(walk_day, range(days), threads), 1):
+        progress(task, done, days)
+        yield traffic

@@ -1,0 +1,21 @@
+"""The measures, one module each. To add one, write its module and list it here."""
+
+from village_sim.model.measures import immunity, masks, roommates, staff, testing, tracing, travel
+from village_sim.model.outbreak import Measure
+from village_sim.scenario import Scenario
+
+# In the order they act each morning. Tracing looks at yesterday, so it precedes what changes today.
+_MEASURES = (
+    immunity.MEASURE,
+    masks.MEASURE,
+    tracing.MEASURE,
+    travel.MEASURE,
+    staff.MEASURE,
+    testing.MEASURE,
+    roommates.MEASURE,
+)
+
+
+def measures_of(scenario: Scenario) -> list[Measure]:
+    """Return the measures that a scenario turns on."""
+    return [measure for measure in _MEASURES if measure.is_on(scenario)]

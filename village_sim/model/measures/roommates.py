@@ -1,0 +1,40 @@
+"""Roommates: contacts each night between those who share a room, which is off the grid."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from village_sim.kernels.disease import hazards_per_sample
+from village_sim.kernels.states import Place, Purpose
+from village_sim.model.outbreak import Measure, Outbreak
+from village_sim.scenario.schema import CONTACT_SECONDS
+from village_sim.village.routes import flat_cells
+
+
+def roommate_pairs(
+    outbreak: Outbreak, people: NDArray[np.intp]
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Return each of the people once for each roommate, and those roommates."""
+    room, size = outbreak.cast.people.room, outbreak.scenario.teams.room_size
+    who, mates = np.repeat(people, size), (room[people, None] + np.arange(size)).ravel()
+    real = (mates != who) & (mates < len(room)) & (room[mates % len(room)] == room[who])
+    return who[real], mates[real]
+
+
+def _spend_night(outbreak: Outbreak) -> None:
+    scenario, site = outbreak.scenario, outbreak.cast.site
+    at_home = outbreak.free_until(outbreak.day) > outbreak.now
+    hazards = hazards_per_sample(outbreak.epidemic, outbreak.now) * at_home
+    sources, mates = roommate_pairs(outbreak, np.flatnonzero(hazards))
+    samples = scenario.teams.room_contacts * CONTACT_SECONDS / scenario.village.sample_seconds
+    exposure = (
+        hazards[sources] * samples * outbreak.persons["susceptibility"][mates] * at_home[mates]
+    )
+    draws = outbreak.draw(Purpose.ROOMMATE, mates, outbreak.day * scenario.population + sources)
+    caught = draws < -np.expm1(-exposure)
+    doors = site.homes(outbreak.cast.people.room)[mates[caught]]
+    outbreak.infect(
+        mates[caught], Place.ROOM, sources[caught], flat_cells(doors, site.map.width + 2)
+    )
+
+
+MEASURE = Measure(is_on=lambda scenario: scenario.teams.room_size > 1, each_morning=_spend_night)

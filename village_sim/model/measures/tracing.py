@@ -1,0 +1,69 @@
+"""Contact tracing: quarantine for those who spent long enough beside a detected case."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from village_sim.kernels.states import Purpose
+from village_sim.model.measures.roommates import roommate_pairs
+from village_sim.model.outbreak import Measure, Outbreak
+from village_sim.scenario.schema import CONTACT_SECONDS
+
+_Pairs = tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]
+
+
+def _trace(outbreak: Outbreak) -> None:
+    tracing, today, population = outbreak.scenario.tracing, outbreak.day, len(outbreak.persons)
+    if today == 0:
+        return
+    # A recording also holds the meetings that people missed by being away, so note who was.
+    free_until = outbreak.kept("free_until", 0, (tracing.lookback_days, population))
+    free_until[(today - 1) % tracing.lookback_days] = outbreak.free_until(today - 1)
+
+    starts_on = outbreak.kept("quarantine_starts_on", np.inf)
+    since = outbreak.persons["isolated_from"]
+    detected = np.flatnonzero((today - 1 < since) & (since <= today))
+    if detected.size and outbreak.policy.has_started(tracing.start):
+        days = range(max(0, today - tracing.lookback_days), today)
+        met = [_met(outbreak, detected, day, free_until[day % len(free_until)]) for day in days]
+        cases, others, seconds = map(np.concatenate, zip(*met, strict=True))
+        pairs, which = np.unique(cases * population + others, return_inverse=True)
+        together = np.bincount(which, seconds, minlength=len(pairs))
+        cases, others = np.divmod(
+            pairs[(together > 0) & (together >= 60 * tracing.min_minutes)], population
+        )
+        draws = outbreak.draw(Purpose.TRACED, others, today * population + cases)
+        found = others[draws < tracing.coverage]
+        starts_on[found] = np.minimum(starts_on[found], today + tracing.delay_days)
+
+    due = np.flatnonzero(starts_on <= today)
+    outbreak.quarantine(
+        due[outbreak.persons["present"][due]], outbreak.now, tracing.quarantine_days
+    )
+    starts_on[due] = np.inf
+
+
+def _met(
+    outbreak: Outbreak, people: NDArray[np.intp], day: int, free_until: NDArray[np.float64]
+) -> _Pairs:
+    """Return (person, other, seconds) for the meetings of one day, and its night in the room."""
+    scenario, recording = outbreak.scenario, outbreak.meetings[day]
+    diaries = recording.diaries[0][people]
+    counts = diaries["count"].astype(np.int64)
+    offsets = np.repeat(diaries["first"] - (np.cumsum(counts) - counts), counts)
+    meetings = recording.meetings[offsets + np.arange(counts.sum())]
+    who, others = np.repeat(people, counts), meetings["other"].astype(np.int64)
+    both_free = np.minimum(free_until[who], free_until[others]) - day
+    last_sample = both_free * outbreak.epidemic.rules["samples_per_day"][0]
+    samples = np.clip(np.ceil(last_sample) - meetings["start"], 0, meetings["samples"])
+
+    sleepers, mates = roommate_pairs(outbreak, people)
+    shared = np.minimum(free_until[sleepers], free_until[mates]) > day
+    night_seconds = shared * scenario.teams.room_contacts * CONTACT_SECONDS
+    return (
+        np.concatenate([who, sleepers]),
+        np.concatenate([others, mates]),
+        np.concatenate([samples * scenario.village.sample_seconds, night_seconds]),
+    )
+
+
+MEASURE = Measure(is_on=lambda scenario: scenario.tracing.coverage, each_morning=_trace)

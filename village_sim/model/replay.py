@@ -1,0 +1,78 @@
+"""The replay engine: many epidemics over contacts that the movement kernel recorded once."""
+
+from village_sim.errors import InputError
+from village_sim.kernels.contacts import Recording
+from village_sim.kernels.random import stream_key
+from village_sim.kernels.replay import replay
+from village_sim.model.calibration import activity_of
+from village_sim.model.cast import build_cast
+from village_sim.model.measures import measures_of
+from village_sim.model.outbreak import Outbreak
+from village_sim.model.recording import Recorded, record
+from village_sim.progress import Progress, silent
+from village_sim.scenario import Scenario
+from village_sim.scenario.limits import MAX_REPLAY_POPULATION
+from village_sim.scenario.policy import Policy, facilities_under, possible_policies
+
+
+def replay_obstacle(scenario: Scenario) -> str | None:
+    """Return why replay cannot represent a scenario, or None if it can."""
+    if scenario.facilities.dining_capacity:
+        return (
+            "Replay cannot represent facilities.dining_capacity: a seat that an isolated or absent "
+            "person leaves goes to someone else, and a recording cannot change."
+        )
+    if scenario.population > MAX_REPLAY_POPULATION:
+        return f"Replay records at most {MAX_REPLAY_POPULATION:,} people."
+    return None
+
+
+class Replay:
+    """A scenario with its recordings, ready to run any replicate, on any thread."""
+
+    def __init__(
+        self, scenario: Scenario, progress: Progress = silent, generations: int | None = None
+    ) -> None:
+        if obstacle := replay_obstacle(scenario):
+            raise InputError(f"{obstacle} Use the walk engine (--engine walk).")
+        self.scenario = scenario
+        self.cast = build_cast(scenario, generations)
+        self._measures = measures_of(scenario)
+        policies = possible_policies(scenario)
+        # Every level is calibrated first, so that one out of reach is reported without delay.
+        activities = [activity_of(scenario, policy, progress) for policy in policies]
+        self._recorded = {
+            self._level(policy): record(
+                scenario, activity, facilities_under(scenario, policy), progress
+            )
+            for policy, activity in zip(policies, activities, strict=True)
+        }
+
+    @staticmethod
+    def is_compiled() -> bool:
+        """Return whether this process has the replay kernel ready."""
+        return bool(getattr(replay, "signatures", True))
+
+    def recorded(self, policy: Policy) -> Recorded:
+        """Return the recording that plays under a policy."""
+        return self._recorded[self._level(policy)]
+
+    def run(self, replicate: int) -> Outbreak:
+        """Run one replicate to closing."""
+        outbreak, day = Outbreak(self.cast, replicate, self._measures), 0
+        offset = stream_key("first recorded day", self.scenario.seed, replicate) >> 16
+        while day < self.scenario.days:
+            outbreak.start_day(day)
+            recording = self.recorded(outbreak.policy).recording
+            if self.scenario.tracing.coverage:
+                played = (day + offset) % len(recording.diaries)
+                outbreak.meetings[day] = Recording(
+                    recording.diaries[played:][:1], recording.meetings
+                )
+            day = outbreak.next_morning_with_work()
+            replay(outbreak.epidemic, recording, offset, day)
+        outbreak.close()
+        return outbreak
+
+    def _level(self, policy: Policy) -> tuple[float, float | None, bool]:
+        return policy.contacts, policy.activity, policy.has_started(self.scenario.facilities.start)

@@ -1,0 +1,257 @@
+"""The walk engine as a Mesa model."""
+
+import os
+import secrets
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any, Self
+
+import mesa
+import numpy as np
+import pandas as pd
+from mesa.discrete_space import OrthogonalVonNeumannGrid
+from numpy.typing import NDArray
+
+from village_sim.errors import InputError
+from village_sim.kernels.states import Health
+from village_sim.model.cast import build_cast
+from village_sim.model.checkpoint import load_checkpoint, save_checkpoint
+from village_sim.model.outbreak import MOMENT
+from village_sim.model.resident import Resident
+from village_sim.model.tables import daily_counts, daily_table, transmission_table
+from village_sim.model.view import Snapshot, snapshot
+from village_sim.model.walk import Walk
+from village_sim.scenario import Scenario, ScenarioLike, load_scenario
+
+Intervention = Callable[["VillageModel"], object]
+_REPORTED = ("day", "susceptible", "exposed", "infectious", "removed", "cumulative_infections")
+
+
+class VillageModel(mesa.Model):
+    """A village in which one `step()` is one day.
+
+    The model owns arrays. `agents` and `grid` are views of them, built on first use.
+
+    Args:
+        scenario: A preset's name, a TOML file or a `Scenario`. Default: "baseline".
+        seed: Left out, the scenario's if it sets one, and otherwise a fresh one, as in Mesa.
+        rng: Mesa's name for the seed; a NumPy generator will do too.
+        replicate: Which of the seed's independent runs this is.
+        interventions: Functions that are called with the model at the start of each day.
+        model_reporters: For `datacollector`, besides the day and the counts.
+        agent_reporters: For `datacollector`.
+        **overrides: Scenario keys, such as `population=2000` or `**{"response.contacts": 6}`.
+    """
+
+    def __init__(
+        self,
+        scenario: ScenarioLike = None,
+        *,
+        seed: int | None = None,
+        rng: Any = None,
+        replicate: int = 0,
+        interventions: Intervention | Iterable[Intervention] = (),
+        model_reporters: Mapping[str, Any] | None = None,
+        agent_reporters: Mapping[str, Any] | None = None,
+        **overrides: Any,
+    ) -> None:
+        if seed is None and rng is not None:
+            is_number = isinstance(rng, int | np.integer)
+            seed = int(rng if is_number else np.random.default_rng(rng).integers(2**63))
+        settings = load_scenario(scenario, overrides, seed=seed)
+        if "seed" not in settings.model_fields_set:
+            settings = load_scenario(settings, seed=secrets.randbits(63))
+        self._walk = Walk(build_cast(settings), replicate)
+        self._residents: list[Resident] | None = None
+        self._grid: OrthogonalVonNeumannGrid | None = None
+        self._placed: list[tuple[Any, Resident]] = []
+        self._snapshot: Snapshot | None = None
+        self._ready = False  # Mesa's constructor must not set off building the agents
+        super().__init__(rng=settings.seed)
+        self._ready = True
+        self.interventions = [interventions] if callable(interventions) else list(interventions)
+        self.datacollector = mesa.DataCollector(
+            {name: name for name in _REPORTED} | dict(model_reporters or {}),
+            dict(agent_reporters) if agent_reporters else None,
+        )
+        self.datacollector.collect(self)
+
+    def step(self) -> None:
+        """Run to the next midnight, and collect data."""
+        if not self._walk.finished:
+            self.advance(self.ticks_per_day - self.tick % self.ticks_per_day)
+            self.datacollector.collect(self)
+
+    def advance(self, ticks: int = 1) -> None:
+        """Run for some ticks, or until closing."""
+        walk, end = self._walk, self.tick + int(ticks)
+        while walk.tick < end and not walk.finished:
+            if walk.between_days:
+                for intervention in self.interventions:
+                    intervention(self)
+            walk.advance(min(end - walk.tick, self.ticks_per_day - walk.tick % self.ticks_per_day))
+            self._changed()
+        self.running = self.running and not walk.finished
+
+    @property
+    def settings(self) -> Scenario:
+        """The scenario, with its seed and any changes of policy. Mesa reserves `scenario`."""
+        return self._walk.outbreak.scenario
+
+    @property
+    def tick(self) -> int:
+        """Ticks since opening."""
+        return self._walk.tick
+
+    @property
+    def ticks_per_day(self) -> int:
+        """Ticks in one step."""
+        return self._walk.ticks_per_day
+
+    @property
+    def day(self) -> int:
+        """Whole days since opening."""
+        return self.tick // self.ticks_per_day
+
+    @property
+    def susceptible(self) -> int:
+        """People in S."""
+        return self._count(Health.SUSCEPTIBLE)
+
+    @property
+    def exposed(self) -> int:
+        """People in E."""
+        return self._count(Health.EXPOSED)
+
+    @property
+    def infectious(self) -> int:
+        """People in I."""
+        return self._count(Health.INFECTIOUS)
+
+    @property
+    def removed(self) -> int:
+        """People in R."""
+        return self._count(Health.REMOVED)
+
+    @property
+    def cumulative_infections(self) -> int:
+        """Everyone infected so far, the initial cases included."""
+        return len(self._walk.outbreak.cases)
+
+    @property
+    def daily(self) -> pd.DataFrame:
+        """The rows of daily.csv so far."""
+        outbreak = self._walk.outbreak
+        return daily_table(daily_counts(outbreak)[None, : self.day + 1], outbreak.replicate)
+
+    @property
+    def transmissions(self) -> pd.DataFrame:
+        """Who has infected whom, when and where."""
+        return transmission_table(self._walk.outbreak)
+
+    def snapshot(self) -> Snapshot:
+        """Return everyone's position, velocity, behaviour and health as arrays."""
+        if self._snapshot is None:
+            self._snapshot = snapshot(self._walk)
+        return self._snapshot
+
+    @property
+    def agents(self) -> Any:
+        """Mesa's AgentSet of residents."""
+        self._build_residents()
+        return super().agents
+
+    @agents.setter
+    def agents(self, value: Any) -> None:
+        raise AttributeError("model.agents belongs to Mesa and cannot be set.")
+
+    @property
+    def agents_by_type(self) -> Any:
+        """Mesa's AgentSets by class."""
+        self._build_residents()
+        return super().agents_by_type
+
+    @property
+    def agent_types(self) -> list[type]:
+        """The classes of the agents."""
+        return list(self.agents_by_type)
+
+    @property
+    def grid(self) -> OrthogonalVonNeumannGrid:
+        """A Mesa grid indexed (x, y), with the property layers `obstacle` and `place`."""
+        if self._grid is None:
+            village = self._walk.traffic.site.map
+            grid = OrthogonalVonNeumannGrid(
+                (village.width, village.height), capacity=1, random=self.random
+            )
+            for name, values in (("obstacle", ~village.walkable), ("place", village.zones)):
+                layer = grid.create_property_layer(name, values.flat[0], dtype=values.dtype.type)
+                layer.data[:] = values.T
+            self._grid = grid
+            self._changed()
+        return self._grid
+
+    def change_policy(
+        self, *, contacts: float | None = None, test_cycle_days: float | None = None
+    ) -> None:
+        """Change policy from the first day not yet begun, and log it in `settings.changes`."""
+        self._walk.change_policy(contacts, test_cycle_days)
+
+    def isolate(self, people: Iterable[Resident | int]) -> None:
+        """Detect residents, or rows, now: they go to the clinic, and the cases are removed."""
+        self._walk.outbreak.isolate(self._rows(people), self._walk.time + MOMENT)
+        self._changed()
+
+    def quarantine(self, people: Iterable[Resident | int], days: float) -> None:
+        """Keep residents, or rows, in their rooms from now to the midnight after `days`."""
+        if not 0 < days < np.inf:
+            raise InputError(f"quarantine: days must be a positive number, not {days}.")
+        self._walk.outbreak.quarantine(self._rows(people), self._walk.time + MOMENT, days)
+
+    def save_checkpoint(self, path: str | os.PathLike[str]) -> None:
+        """Save the run as it stands, at any tick."""
+        save_checkpoint(self._walk, Path(path))
+
+    @classmethod
+    def from_checkpoint(cls, path: str | os.PathLike[str], **arguments: Any) -> Self:
+        """Resume a run. Code is never saved, so pass any interventions and reporters again."""
+        walk = load_checkpoint(Path(path))
+        model = cls(walk.outbreak.scenario, seed=walk.outbreak.scenario.seed, **arguments)
+        model._walk = walk
+        model._changed()
+        model.steps, model.running = model.day, not walk.finished
+        # The counts of earlier days are known; a user's reporters are not.
+        history = model.daily
+        for name, values in model.datacollector.model_vars.items():
+            values[:] = history[name].tolist() if name in _REPORTED else [None] * len(history)
+        return model
+
+    def _count(self, health: Health) -> int:
+        return int(np.count_nonzero(self.snapshot().health == health))
+
+    def _rows(self, people: Iterable[Resident | int]) -> NDArray[np.int64]:
+        rows = np.array([getattr(person, "person", person) for person in people], dtype=np.int64)
+        if ((rows < 0) | (rows >= self.settings.population)).any():
+            raise InputError(f"People are numbered from 0 to {self.settings.population - 1:,}.")
+        return rows[self._walk.outbreak.persons["present"][rows]]
+
+    def _build_residents(self) -> list[Resident]:
+        if self._residents is None and self._ready:
+            self._residents = []
+            self._residents.extend(Resident(self, row) for row in range(self.settings.population))
+            # Before Mesa 3.4.2, this class-level dictionary keeps every model alive.
+            getattr(mesa.Agent, "_ids", {}).pop(self, None)
+        return self._residents or []
+
+    def _changed(self) -> None:
+        """Drop the snapshot, and bring the grid up to date if there is one."""
+        self._snapshot = None
+        if self._grid is None:
+            return
+        for cell, resident in self._placed:
+            cell.remove_agent(resident)
+        residents = self._build_residents()
+        outdoors = (residents[row] for row in np.flatnonzero(self.snapshot().on_grid))
+        self._placed = [(resident.cell, resident) for resident in outdoors]
+        for cell, resident in self._placed:
+            cell.add_agent(resident)
