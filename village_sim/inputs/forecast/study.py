@@ -153,8 +153,8 @@ def _data_cautions(cases: CaseData, wanted: list[str], places: list[str]) -> Ite
 def _model_cautions(forecaster: Forecaster, horizon_days: int) -> Iterator[str]:
     if forecaster.countries < _FEW_COUNTRIES:
         yield (
-            f"The network learned from only {forecaster.countries} series. It does better with "
-            "many: give a file of all countries with --country, or --weights trained on one."
+            f"The network learned from only {forecaster.countries} series, too few to trust it or "
+            "its interval. Give a file of many countries with --country, or --weights from one."
         )
     if horizon_days > OUTPUT_DAYS:
         yield (
