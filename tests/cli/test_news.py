@@ -92,8 +92,10 @@ def test_all_six_files_load(cli, shared_data):
     assert counts == {"en": 1183 + 9334 - 2207 + 9811, "ja": 7681 + 335, "zh": 3796}
 
 
-@pytest.mark.parametrize(("scorer", "mean"), [("vader", 0.48), ("snownlp", 0.12)])
-def test_reference_values(cli, shared_data, scorer, mean):
+@pytest.mark.parametrize(
+    ("scorer", "mean", "spread"), [("vader", 0.48, 0.23), ("snownlp", 0.12, 0.14)]
+)
+def test_reference_values(cli, shared_data, scorer, mean, spread):
     files = [shared_data / f"news/news_{name}.csv" for name in ("nytimes", "retuer", "newslookup")]
     cases = shared_data / "cases/time_series_covid19_confirmed_global.csv"
     options = "--start", "2020-02-15", "--end", "2021-06-10", "--sample", 1500, "--out", "out"
@@ -102,6 +104,6 @@ def test_reference_values(cli, shared_data, scorer, mean):
     assert found["articles"] == 12_939
     assert round(lags["r_at_lag_0"], 3) == -0.058
     assert (round(lags["best_r"], 3), lags["best_lag_days"]) == (0.614, 167)
-    # Two samples of 1,500 scores with a spread of 0.25 differ by 0.009 (one standard error).
-    # The tolerance is two of those, plus the reference's rounding.
-    assert found["languages"]["en"]["sentiment"] == pytest.approx(mean, abs=0.023)
+    # Two standard errors of the difference between two samples, plus the reference's rounding.
+    tolerance = 2 * spread * (2 / 1500) ** 0.5 + 0.005
+    assert found["languages"]["en"]["sentiment"] == pytest.approx(mean, abs=tolerance)

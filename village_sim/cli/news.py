@@ -10,7 +10,7 @@ import typer
 from village_sim.cli import reading
 from village_sim.cli.options import Force, Out
 from village_sim.cli.results import ResultFolder
-from village_sim.cli.terminal import progress_bar
+from village_sim.cli.terminal import progress_bar, warn
 from village_sim.errors import InputError
 
 if TYPE_CHECKING:
@@ -34,6 +34,7 @@ def _option(panel: str, text: str, **settings: Any) -> Any:
 
 
 _CASES, _WORDS = "Link to cases", "Words and sentiment"
+_SLOW_ARTICLES = 2000
 
 
 def command(
@@ -97,6 +98,8 @@ def command(
             new_cases = data.cumulative[places].diff().sum(axis=1, min_count=1)
             read_notes = [note for note in data.notes if "are corrections" not in note]
             articles = replace(articles, notes=(*articles.notes, *read_notes))
+        if sample is None and articles.table["language"].isin(["zh", "ja"]).sum() > _SLOW_ARTICLES:
+            warn("This much Chinese or Japanese takes minutes. --sample 500 gives a quick look.")
         with progress_bar() as progress:
             coverage = analyse_news(
                 articles,

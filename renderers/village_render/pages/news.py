@@ -40,7 +40,8 @@ def lag_sentence(test: Mapping[str, Any]) -> str:
     if test["related"]:
         return (
             f"Coverage {'rises' if test['surprise_r'] > 0 else 'falls'} with new cases in "
-            f"{test['place']}, at a lag of {test['tested_lag_days']} days (p = {test['p_value']:.2g})."
+            f"{test['place']}, at a lag of {test['tested_lag_days']} days "
+            f"(p = {test['p_value']:.2g})."
         )
     return (
         f"No link to new cases in {test['place']} is shown (p = {test['p_value']:.2g}); the "

@@ -13,7 +13,7 @@ from village_sim.errors import InputError
 def test_independent_trending_series_are_seldom_called_related(kind):
     """A test of level 0.05 exceeds this count once in 1,000 runs.
 
-    Without prewhitening, or without the allowance for the search, most pairs are called related.
+    Without the allowance for the search over lags, most pairs are called related.
     """
     random, pairs = np.random.default_rng(0), 150
     called = sum(

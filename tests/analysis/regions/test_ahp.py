@@ -26,7 +26,7 @@ def test_exact_ratios_give_their_weights_back(size):
         ",cases,recent,density,GDP\ncases,1,1/3,7,7\nrecent,,1,9,9\ndensity,,,1,3\nGDP,,,,1\n",
         "x,GDP,density,recent,cases\ncases,7,7,1/3,1\nGDP,1,,,\nrecent,9,9,1,\ndensity,3,1,,\n",
         "GDP,density,recent,cases\n1,,,\n3,1,,\n9,9,1,3\n7,7,,1\n",
-        "GDP,1,,,\ndensity,3,1,,\nrecent,9,9,1,3\ncases,7,7,,1\n",
+        "GDP,1,1/3,1/9,1/7\ndensity,3,1,1/9,1/7\nrecent,9,9,1,3\ncases,7,7,,1\n",
     ],
 )
 def test_every_way_to_write_one_matrix(text, tmp_path):

@@ -43,6 +43,12 @@ def test_a_short_region_is_left_out_and_countries_match_across_spellings():
     assert "too short for Late" in ranking.notes[0]
 
 
+def test_the_world_is_not_ranked_among_countries():
+    covariates = pd.DataFrame({"density": [1]}, index=["Peru"])
+    ranking = rank_regions(steady(Peru=1, Japan=2, Chad=3, World=6), covariates)
+    assert list(ranking.regions["region"]) == ["Chad", "Japan", "Peru"]
+
+
 def test_covariates_under_other_names(tmp_path):
     path = tmp_path / "covariates.csv"
     path.write_text("City;Density (per km²);GDP;State;Age\nA;1,5;;x;40\nB;2;7;y;n/a\nB;2;7;y;n/a\n")

@@ -19,6 +19,8 @@ MAX_DAYS = 365
 FITTED = "fitted"
 
 _BACKTEST_DAYS = 7
+# One change in transmission cannot describe several waves.
+_SEIR_FIT_DAYS = 42
 
 
 @dataclass(frozen=True)
@@ -134,6 +136,7 @@ def _fitted_seir(
     counts: NDArray[np.float64], population: float, horizon_days: int
 ) -> tuple[SeirModel, pd.DataFrame, NDArray[np.float64]]:
     """Return the model, its run, and its future cases added to the last count."""
+    counts = counts[-_SEIR_FIT_DAYS:]
     model = fit_seir(counts, population)
     days = model.run(len(counts) - 1 + horizon_days)
     cases = days["cumulative_cases"].to_numpy()[len(counts) - 1 :]

@@ -11,7 +11,7 @@ from village_sim.analysis.regions import scoring
 from village_sim.analysis.regions.growth import growth_index, rank_correlations
 from village_sim.errors import InputError
 from village_sim.files.headers import fold
-from village_sim.inputs.countries import list_names, place_key
+from village_sim.inputs.countries import country_code, is_not_a_country, list_names, place_key
 
 MIN_DAYS = scoring.RECENT_DAYS + 1
 MIN_REGIONS = 3
@@ -59,7 +59,7 @@ def rank_regions(
     if shares.shape != (4,) or not (np.isfinite(shares).all() and shares.min() >= 0):
         raise InputError("The weights must be four numbers, none negative.")
     notes: list[str] = []
-    table = _case_indicators(cumulative, notes)
+    table = _case_indicators(_without_totals(cumulative, notes), notes)
     covariates = _match(covariates, list(table.index), notes)
     for name in ("density", "gdp_per_capita"):
         table[name] = covariates.get(name, np.nan)
@@ -83,6 +83,16 @@ def rank_regions(
         linkage=linkage,
         notes=tuple(notes),
     )
+
+
+def _without_totals(cumulative: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Drop "World", continents and ships from a table of countries, whose scores they distort."""
+    names = list(cumulative.columns)
+    aside = [name for name in names if is_not_a_country(name)]
+    if not aside or 2 * sum(country_code(name) is not None for name in names) <= len(names):
+        return cumulative
+    notes.append(f"Not ranked, as they are not countries: {list_names(aside, 5)}.")
+    return cumulative.drop(columns=aside)
 
 
 def _case_indicators(cumulative: pd.DataFrame, notes: list[str]) -> pd.DataFrame:

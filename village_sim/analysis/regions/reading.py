@@ -80,13 +80,14 @@ def read_comparisons(path: Path | str, options: ReadOptions = AUTOMATIC) -> AhpW
     """
     known = [alias for aliases in _ALIASES.values() for alias in aliases]
     table = read_table(Path(path), options, expect=known, header=None)
-    if table.has_header and any(map(is_number, table.columns)):  # only the rows are named
-        table = read_table(Path(path), options, header=False)
     size = len(INDICATORS)
+    if len(table) < size:  # the name of a row was taken for a header
+        table = read_table(Path(path), options, header=False)
     if len(table) != size or len(table.columns) not in (size, size + 1):
         raise InputError(
             f"{table.name} must hold {size} rows of {size} comparisons, one for each of "
-            f"{', '.join(INDICATORS)}. It has {len(table)} rows and {len(table.columns)} columns."
+            f"{', '.join(INDICATORS)}. It has {len(table)} rows and {len(table.columns)} columns. "
+            "If the first row is mostly empty, put the names in a header above it."
         )
     columns = table.columns[-size:]
     matrix = table.numbers(columns, blank=True, fractions=True)
