@@ -41,15 +41,22 @@ def command(
         ),
     ] = None,
     seed: Annotated[
-        int, typer.Option(min=0, max=2**63 - 1, metavar="N", rich_help_panel=_TRAINING)
+        int, typer.Option(min=0, metavar="N", help="Seeds the training.", rich_help_panel=_TRAINING)
     ] = 0,
     networks: Annotated[
-        int, typer.Option(min=1, max=20, help="How many to average.", rich_help_panel=_TRAINING)
+        int,
+        typer.Option(
+            metavar="N", min=1, max=20, help="How many to average.", rich_help_panel=_TRAINING
+        ),
     ] = 3,
     epochs: Annotated[
         int,
         typer.Option(
-            min=1, max=500, help="The most, if not stopped early.", rich_help_panel=_TRAINING
+            metavar="N",
+            min=1,
+            max=500,
+            help="The most, if not stopped early.",
+            rich_help_panel=_TRAINING,
         ),
     ] = 15,
     backtest: Annotated[
@@ -61,10 +68,16 @@ def command(
         ),
     ] = False,
     origins: Annotated[
-        int, typer.Option(min=1, max=100, help="How many dates.", rich_help_panel=_BACKTEST)
+        int,
+        typer.Option(
+            metavar="N", min=1, max=100, help="How many dates.", rich_help_panel=_BACKTEST
+        ),
     ] = 6,
     origin_gap: Annotated[
-        int, typer.Option(min=1, max=3650, help="Days between them.", rich_help_panel=_BACKTEST)
+        int,
+        typer.Option(
+            metavar="DAYS", min=1, max=3650, help="Days between them.", rich_help_panel=_BACKTEST
+        ),
     ] = 30,
     counts: reading.Counts = None,
     encoding: reading.Encoding = None,

@@ -73,7 +73,7 @@ def load_weights(path: Path) -> Forecaster:
         raise InputError(f"--weights {path} is not a whole file of forecast weights. {fix}")
     if content.get("format_version") != FORMAT_VERSION:
         raise InputError(
-            f"--weights {path} has format version {content.get('format_version')}, and this "
+            f"--weights {path} has format version {content.get('format_version')!r}, and this "
             f"village-sim reads version {FORMAT_VERSION}. Upgrade it, or leave out --weights."
         )
     try:
