@@ -45,7 +45,9 @@ def test_below_the_threshold_nothing_is_needed(cli):
         (["--poisson", 5], "above 1"),
         (["--poisson", "nan"], "--poisson"),
         (["--r0", -1], "--r0"),
-        (["--r0", 2, "--undetected-beta", 0.5], "either"),
+        (["--r0", 2, "--undetected-beta", 0.5], "disease once"),
+        (["--scenario", "baseline", "--r0", 2], "disease once"),
+        (["--scenario", "baseline", "--set", "disease.beta=0"], "no threshold"),
         (["links.csv", "--poisson", 5], "one network"),
         (["missing.csv"], "missing.csv"),
         (["--contact-share", 50], "--contact-share"),
@@ -89,3 +91,17 @@ def test_simulation_agrees_on_the_athlete_network(analysed, shared_data):
     trials = pd.read_csv("out/cascade.csv").query("r > 1.5")
     assert len(trials) >= 5
     assert trials["simulated_size"].tolist() == pytest.approx(trials["size"].tolist(), abs=0.01)
+
+
+def test_the_village_network_has_about_the_threshold_of_the_agents_and_the_ode(cli):
+    """Villagers mix nearly at random, so 10% is ample; a slip in units costs a factor of two."""
+    options = ["--set", "response.test_cycle_days=3", "--replicates", 0]
+    assert cli("network", "--scenario", "small", *options, "--out", "out").status == 0
+    thresholds = pd.read_csv("out/thresholds.csv", index_col="method")["critical_contacts"]
+    assert thresholds["ODE"] == pytest.approx(6.366, abs=5e-4)
+    assert thresholds["network"] == pytest.approx(thresholds["ODE"], rel=0.1)
+    assert thresholds["network"] == pytest.approx(thresholds["agents"], rel=0.1)
+    village = json.loads(Path("out/summary.json").read_text(encoding="utf-8"))["village"]
+    assert village["days"] == 8
+    assert village["measured_contacts"] == pytest.approx(8, rel=0.03)
+    assert Path("out/scenario.toml").exists()

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from village_render import report
+from village_sim.scenario import load_scenario
 
 
 def counts_file(place="Atlantis", days=30):
@@ -56,6 +57,13 @@ def test_it_writes_tables_plots_a_report_and_a_fragment(cli):
     week = table("rates").iloc[-8:-1]
     beta = week["new_cases"].sum() / week["active"].sum()
     assert disease == pytest.approx({"beta": beta, "asymptomatic_share": 0.25}, rel=1e-5)
+
+
+def test_a_scenario_takes_the_fragment(tracked):
+    current = tracked(counts_file(), "--undetected-share", 0.25)["current"]
+    disease = load_scenario(include=[Path("out/fragment.toml")]).disease
+    assert disease.beta == pytest.approx(current["beta"], rel=1e-5)
+    assert disease.asymptomatic_share == 0.25
 
 
 def test_the_population_is_a_number_or_a_file(tracked):

@@ -1,6 +1,7 @@
 """The report of `village-sim network`."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -37,8 +38,9 @@ def network_report(source: str, summary: _Summary, tables: _Tables, notes: Seque
     ]
     answer = _answer(summary)
     if "village" in summary:
+        sections[0] = replace(sections[0], text=[answer, *sections[0].text])
         sections.insert(0, _village_section(summary["village"], tables["thresholds"]))
-        answer = f"{_village_answer(summary['village'], tables['thresholds'])} {answer}"
+        answer = _village_answer(summary["village"], tables["thresholds"], summary["r0"])
     return Report(f"Network thresholds: {source}", answer, sections, notes, summary["settings"])
 
 
@@ -69,8 +71,8 @@ def _stopping_section(summary: _Summary, tables: _Tables) -> Section:
     outbreak, trials = summary["outbreak"], tables["cascade"]
     text = [
         "Distancing: a link survives only if both people keep it, so keeping a share a of contacts "
-        "multiplies R by a². Gathering cap: people with as many contacts as the cap, or more, "
-        "neither catch nor pass on the infection; the cap given is the largest that is enough."
+        "leaves a² of the links, and of R. Gathering cap: people with as many contacts as the cap, "
+        "or more, neither catch nor pass on the infection; the largest that is enough is given."
     ]
     if outbreak["probability"] > 0:
         text.append(
@@ -158,12 +160,12 @@ def _network_section(summary: _Summary, degrees: pd.DataFrame) -> Section:
     return Section("The network", [text], [plot], [Table(types)])
 
 
-def _village_answer(village: _Summary, thresholds: pd.DataFrame) -> str:
+def _village_answer(village: _Summary, thresholds: pd.DataFrame, r0: float) -> str:
     found = thresholds.dropna(subset="critical_contacts").itertuples()
     by_method = ", ".join(f"{row.critical_contacts:.2f} ({row.method})" for row in found)
     return (
-        f"The critical contacts a day are {by_method or 'not defined'}; this village has "
-        f"{village['measured_contacts']:.2f}."
+        f"The critical contacts a day are {by_method or 'not defined'}. This village has "
+        f"{village['contacts']:.2f}, and R₀ on its network is {r0:.3g}."
     )
 
 
@@ -180,17 +182,17 @@ def _village_section(village: _Summary, thresholds: pd.DataFrame) -> Section:
         "transmission, from its length. The network's R₀ follows infection along those weighted "
         "links. People with more contact are likelier both to catch and to spread it, which raises "
         "R₀ above the ODE's; time spent again with the same person lowers it. Its threshold is the "
-        "measured contacts divided by that R₀, as if links were dropped at random.",
+        "village's contacts divided by that R₀, as if links were dropped at random.",
         "The sections below give every link the same chance, chosen to match that R₀, and count "
         f"the different people met in {village['days']} days, however briefly, as contacts. They "
         "also give every case the same infectious period, so they overstate the chance that one "
         "case starts an outbreak.",
     ]
-    figure = plots.threshold_plot(thresholds, village["measured_contacts"])
-    rows = thresholds.set_axis(["Method", "Critical contacts a day", "Low", "High"], axis=1)
+    figure = plots.threshold_plot(thresholds, village["contacts"])
+    rows = thresholds.set_axis(["Method", "Critical contacts a day", "95% low", "95% high"], axis=1)
     return Section(
         "Network, agents and ODE",
         text,
         [Plot("thresholds", figure, "Spread stops to the left of each point.")],
-        [Table(rows, "Low and high bound the agents' 95% interval.")],
+        [Table(rows.dropna(axis=1, how="all"))],
     )

@@ -124,5 +124,5 @@ def threshold_plot(thresholds: pd.DataFrame, contacts: float) -> Figure:
     return figure
 
 
-def _percent(share: float, _position: int | None) -> str:
+def _percent(share: float, _position: float) -> str:
     return f"{round(100 * share, 8):g}%"

@@ -9,6 +9,7 @@ from matplotlib.ticker import EngFormatter, NullFormatter, PercentFormatter
 
 from village_render import palette
 from village_render.plots.figure import new_plot
+from village_render.plots.labels import date_axis
 
 _COUNTS = {
     "confirmed": palette.PURPLE,
@@ -120,11 +121,7 @@ def detected_share_plot(blocks: pd.DataFrame) -> Figure:
 
 def _dated_plot(title: str, y_label: str) -> tuple[Figure, Axes]:
     figure, axes = new_plot(title, "", y_label)
-    locator = dates.AutoDateLocator(minticks=3, maxticks=7)
-    axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(
-        dates.ConciseDateFormatter(locator, offset_formats=["", *["%Y"] * 2, *["%Y-%m-%d"] * 3])
-    )
+    date_axis(axes)
     return figure, axes
 
 

@@ -27,6 +27,13 @@ def default_people(network: Network) -> int:
     return max(10, min(_DEFAULT_PEOPLE, int(2 * _DEFAULT_LINKS / network.mean_degree)))
 
 
+def check_simulation(people: int | None, replicates: int, seed: int) -> None:
+    """Refuse a simulation that is out of range."""
+    check_range("--replicates", replicates, 2, MAX_REPLICATES)
+    check_range("--people", people, 10, MAX_PEOPLE)
+    check_range("--seed", seed, 0, 2**63 - 1)
+
+
 def simulate(
     cascade: Cascade,
     measures: Sequence[Measures],
@@ -51,9 +58,7 @@ def simulate(
         A row for each of `measures`: the mean `probability` and `size` of a large outbreak, and
         their standard errors, `probability_error` and `size_error`.
     """
-    check_range("--replicates", replicates, 2, MAX_REPLICATES)
-    check_range("--people", people, 10, MAX_PEOPLE)
-    check_range("--seed", seed, 0, 2**63 - 1)
+    check_simulation(people, replicates, seed)
     network = cascade.network
     if people and people * network.mean_degree > 2 * MAX_LINKS:
         raise InputError(
