@@ -5,8 +5,9 @@ from village_sim.kernels.crowd import (
     NEVER,
     NOBODY,
     Crowd,
+    Row,
     beneath,
-    occupant_at,
+    cell_at,
     place_at,
     pop,
     push,
@@ -24,10 +25,15 @@ from village_sim.kernels.wayfinding import (
     sign,
 )
 
-YIELD_WAIT_TICKS = 1
 STALLS_BEFORE_SWAP = 3
 SETBACKS_BEFORE_FIELD = 2
 FAR = 2**15 - 1
+
+
+@inlined
+def is_chasing(walker: Row) -> bool:
+    """Return whether the top frame is a chase, to a target or to the waypoint of a detour."""
+    return (walker.behaviour == Behaviour.CHASE) | (walker.behaviour == Behaviour.AVOID)
 
 
 @inlined
@@ -105,25 +111,24 @@ def stay(crowd: Crowd, person: int) -> None:
 
 
 @inlined
-def start_yield(crowd: Crowd, person: int, tick: int) -> None:
-    """Save the velocity and wait for the person ahead."""
+def start_yield(crowd: Crowd, person: int) -> None:
+    """Save the velocity and wait out this tick for the person ahead."""
     walker = crowd.walkers[index(person)]
     # Oscillating looks like moving, so being stuck is judged by progress toward the target.
     remaining = abs(walker.target_x - walker.x) + abs(walker.target_y - walker.y)
     walker.stalls = 0 if remaining < walker.nearest else min(walker.stalls + 1, STALLS_BEFORE_SWAP)
     walker.nearest = min(walker.nearest, remaining)
     push(crowd, person, Behaviour.YIELD)
-    walker.vx, walker.vy, walker.until = 0, 0, tick + YIELD_WAIT_TICKS
+    crowd.occupant[cell_at(crowd.routes, whole(walker.x), whole(walker.y))] = person  # for a swap
+    walker.vx, walker.vy = 0, 0
 
 
 @inlined
 def yield_(crowd: Crowd, person: int, tick: int) -> None:
-    """Step in if the cell has cleared. After the wait, step aside, or swap if that never helps."""
+    """Step in if the cell has cleared. Otherwise step aside, or swap if that never helps."""
     walker, saved = crowd.walkers[index(person)], beneath(crowd, person)
     vx, vy = whole(saved.vx), whole(saved.vy)
     if not try_step(crowd, person, vx, vy, tick):
-        if tick < walker.until:
-            return
         if not (walker.stalls >= STALLS_BEFORE_SWAP and _swap(crowd, person, vx, vy, tick)):
             side = 1 - 2 * below(crowd.tally[0].key, person, Purpose.SIDESTEP, tick, whole(2))
             if not try_step(crowd, person, -vy * side, vx * side, tick):
@@ -133,18 +138,20 @@ def yield_(crowd: Crowd, person: int, tick: int) -> None:
 
 @inlined
 def _swap(crowd: Crowd, person: int, vx: int, vy: int, tick: int) -> bool:
-    """Change places with the person ahead, unless they have moved this tick or go the same way."""
+    """Change places with the person ahead, if they are not going anywhere just now."""
     walker = crowd.walkers[index(person)]
     x, y = whole(walker.x), whole(walker.y)
-    ahead = occupant_at(crowd, x + vx, y + vy)
-    if ahead < 0:
-        return False
+    ahead = whole(crowd.occupant[cell_at(crowd.routes, x + vx, y + vy)])
     other = crowd.walkers[index(ahead)]
-    their_vx, their_vy = other.vx, other.vy
-    if other.behaviour == Behaviour.YIELD:
-        their_vx, their_vy = beneath(crowd, ahead).vx, beneath(crowd, ahead).vy
-    if other.moved_at == tick or (their_vx == vx and their_vy == vy):
+    # `occupant` names whoever last stood there, who may have left to someone in stride.
+    if is_chasing(other) or other.x != x + vx or other.y != y + vy or other.moved_at == tick:
         return False
+    if other.indoors:
+        return False
+    if other.behaviour == Behaviour.YIELD:
+        saved = beneath(crowd, ahead)
+        if saved.vx == vx and saved.vy == vy:
+            return False  # they are queueing too
     place_at(crowd, ahead, x, y, tick)
     place_at(crowd, person, x + vx, y + vy, tick)
     return True

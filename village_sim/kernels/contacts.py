@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from village_sim.kernels.compiling import index, inlined, kernel, whole
-from village_sim.kernels.crowd import Crowd, Rows, cell_at
+from village_sim.kernels.compiling import called, index, inlined, kernel, whole
+from village_sim.kernels.crowd import TAKEN, Crowd, Rows, cell_at
 
 # Half of the eight neighbours, so that each pair is seen once.
 FORWARD = ((1, 0), (-1, 1), (0, 1), (1, 1))
@@ -34,8 +34,8 @@ class Recorder(NamedTuple):
 
     pairings: Rows
     latest: NDArray[np.int32]  # (people, 4): each person's last pairing in each forward direction
-    heat: NDArray[np.int64]  # pairs seen at each flat cell, over all days
-    counts: NDArray[np.int64]  # pairs seen today, and pairings in use
+    pairs: NDArray[np.uint16]  # seen today at each flat cell
+    used: NDArray[np.int64]  # one value: the pairings in use
 
 
 class Recording(NamedTuple):
@@ -45,20 +45,14 @@ class Recording(NamedTuple):
     meetings: Rows
 
 
-@inlined
-def count_pairs(crowd: Crowd, recorder: Recorder) -> None:
-    """Add the pairs now in neighbouring cells to the day's count and to the heat map."""
-    total, stride = 0, index(crowd.routes.stride)
-    occupant, one = crowd.occupant, index(1)
-    for slot in range(crowd.tally[0].outdoors):
-        walker = crowd.walkers[index(crowd.outdoors[index(slot)])]
-        cell = cell_at(crowd.routes, whole(walker.x), whole(walker.y))
+@called
+def count_pairs(cells: NDArray[np.uint8], stride: int, pairs: NDArray[np.uint16]) -> None:
+    """Add up the pairs now in neighbouring cells. Sweeping all cells suits the vector unit."""
+    for cell in range(len(cells) - stride - 1):
         south = cell + stride
-        pairs = whole(occupant[cell + one] >= 0) + whole(occupant[south - one] >= 0)
-        pairs += whole(occupant[south] >= 0) + whole(occupant[south + one] >= 0)
-        recorder.heat[cell] += pairs
-        total += pairs
-    recorder.counts[0] += total
+        others = (cells[index(cell + 1)] & TAKEN) + (cells[index(south - 1)] & TAKEN)
+        others += (cells[index(south)] & TAKEN) + (cells[index(south + 1)] & TAKEN)
+        pairs[index(cell)] += others * (cells[index(cell)] & TAKEN)
 
 
 @inlined
@@ -70,20 +64,20 @@ def record_pairs(crowd: Crowd, recorder: Recorder, sample: int) -> None:
         cell = whole(cell_at(crowd.routes, x, y))
         for direction, (dx, dy) in enumerate(FORWARD):
             other_cell = cell_at(crowd.routes, x + dx, y + dy)
-            other = crowd.occupant[other_cell]
-            if other < 0:
+            if crowd.cells[other_cell] != TAKEN:
                 continue
+            other = crowd.occupant[other_cell]
             if recorder.latest[person, direction] >= 0:
                 last = recorder.pairings[index(recorder.latest[person, direction])]
                 unbroken = last.start + last.samples == sample
                 if unbroken and last.second == other and last.first_cell == cell:
                     last.samples += 1
                     continue
-            recorder.latest[person, direction] = recorder.counts[1]
-            new = recorder.pairings[index(recorder.counts[1])]
+            recorder.latest[person, direction] = recorder.used[0]
+            new = recorder.pairings[index(recorder.used[0])]
             new.first, new.second, new.first_cell, new.second_cell = person, other, cell, other_cell
             new.start, new.samples = sample, 1
-            recorder.counts[1] += 1
+            recorder.used[0] += 1
 
 
 @kernel

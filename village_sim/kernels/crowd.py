@@ -10,8 +10,7 @@ from village_sim.kernels.compiling import index, inlined, whole
 Row: TypeAlias = Any  # one row of a structured array, whose fields Numba reads as attributes
 Rows: TypeAlias = NDArray[Any]
 
-FREE = -1
-WALL = -2
+FREE, TAKEN, WALL = 0, 1, 2  # a cell; the lowest bit says that a person is on it
 NOBODY = -1
 NEVER = 2**31 - 1
 STACK_DEPTH = 6  # stay at home, chase home, stay out, chase out, avoid, yield
@@ -28,7 +27,7 @@ _FRAME_FIELDS = [
 # In another order than in WALKER, or Numba would warn that one is a subtype of the other.
 FRAME = np.dtype(_FRAME_FIELDS[::-1], align=True)
 
-# A walker holds its top frame itself, so an ordinary step touches 32 bytes and the grid.
+# A walker holds its top frame itself, so an update touches 32 bytes and the grid.
 WALKER = np.dtype(
     [
         *_FRAME_FIELDS,
@@ -42,6 +41,19 @@ WALKER = np.dtype(
         ("setbacks", "i1"),  # obstacles met since `nearest_wall` last fell
         ("landmark", "i1"),  # the shortest-path field in use, or NOBODY
         ("depth", "i1"),  # frames under the top one
+    ],
+    align=True,
+)
+
+# Most updates are a step straight ahead. A stride holds all that such a step needs, and the
+# walker's row catches up later: see `movement.py`.
+STRIDE = np.dtype(
+    [
+        ("cell", "u4"),
+        ("step", "i4"),  # the velocity, as a difference of flat cells
+        ("left", "i2"),  # steps until the person must turn or arrives
+        ("planned", "i2"),  # what `left` was when the walker's row was last right
+        ("person", "i4"),
     ],
     align=True,
 )
@@ -101,12 +113,13 @@ class Crowd(NamedTuple):
     """Everyone's position, stack and plan."""
 
     routes: Routes
-    occupant: NDArray[np.int32]  # a person, FREE or WALL
+    cells: NDArray[np.uint8]  # FREE, TAKEN or WALL; a byte each, so that the map stays in cache
+    occupant: NDArray[np.int32]  # who is on a TAKEN cell; within a move, not for those in stride
     walkers: Rows
     stack: Rows  # (people, STACK_DEPTH - 1): the frames under the top one
     agendas: Rows
     plan: Rows  # (people, outings + 1): today's outings by start, then one that NEVER starts
-    active: NDArray[np.int32]  # those who are not staying, in the order they move
+    active: Rows  # a STRIDE for each person who is not staying, in the order they move
     outdoors: NDArray[np.int32]  # those on the grid
     wheel: NDArray[np.int32]  # for each tick of the day, the first person whose stay ends then
     spots: NDArray[np.int16]  # (spots, 2): x and y, grouped by place
@@ -122,9 +135,9 @@ def cell_at(routes: Routes, x: int, y: int) -> int:
 
 
 @inlined
-def occupant_at(crowd: Crowd, x: int, y: int) -> int:
-    """Return the person at (x, y), or FREE or WALL."""
-    return whole(crowd.occupant[cell_at(crowd.routes, x, y)])
+def look_at(crowd: Crowd, x: int, y: int) -> int:
+    """Return FREE, TAKEN or WALL."""
+    return whole(crowd.cells[cell_at(crowd.routes, x, y)])
 
 
 @inlined
@@ -160,8 +173,8 @@ def beneath(crowd: Crowd, person: int) -> Row:
 @inlined
 def place_at(crowd: Crowd, person: int, x: int, y: int, tick: int) -> None:
     """Put a person on a cell, which is their one move of this tick."""
-    walker = crowd.walkers[index(person)]
-    crowd.occupant[cell_at(crowd.routes, x, y)] = person
+    walker, cell = crowd.walkers[index(person)], cell_at(crowd.routes, x, y)
+    crowd.cells[cell], crowd.occupant[cell] = TAKEN, person
     walker.x, walker.y, walker.moved_at = x, y, tick
     walker.steps += 1
 
@@ -171,8 +184,8 @@ def try_step(crowd: Crowd, person: int, dx: int, dy: int, tick: int) -> bool:
     """Move one cell if it is free."""
     walker = crowd.walkers[index(person)]
     x, y = whole(walker.x), whole(walker.y)
-    if occupant_at(crowd, x + dx, y + dy) != FREE:
+    if look_at(crowd, x + dx, y + dy) != FREE:
         return False
-    crowd.occupant[cell_at(crowd.routes, x, y)] = FREE
+    crowd.cells[cell_at(crowd.routes, x, y)] = FREE
     place_at(crowd, person, x + dx, y + dy, tick)
     return True

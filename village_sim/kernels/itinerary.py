@@ -9,7 +9,7 @@ from village_sim.kernels.crowd import (
     Crowd,
     Row,
     beneath,
-    occupant_at,
+    look_at,
     pop,
     push,
 )
@@ -27,7 +27,7 @@ def end_stay(crowd: Crowd, person: int, tick: int) -> None:
     """Act on a timer: leave the room for the next outing, or set off for home."""
     walker = crowd.walkers[person]
     indoors = walker.indoors
-    if indoors and occupant_at(crowd, whole(walker.x), whole(walker.y)) != FREE:
+    if indoors and look_at(crowd, whole(walker.x), whole(walker.y)) != FREE:
         walker.until = tick + DOOR_RETRY_TICKS
         set_timer(crowd, person)
         return
@@ -158,6 +158,9 @@ def send_away(crowd: Crowd, person: int, to_clinic: bool, tick: int) -> None:
     if walker.behaviour == Behaviour.STAY:
         cancel_timer(crowd, person)
         activate(crowd, person)
+    for turn in range(crowd.tally[0].active):
+        if crowd.active[turn].person == person:
+            crowd.active[turn].left = crowd.active[turn].planned = 0
     _release_spot(crowd, person)
     while walker.depth > 0:
         pop(crowd, person)

@@ -1,8 +1,14 @@
-"""The movement loop: each tick, wake those whose stay ends, then update everyone in turn."""
+"""The movement loop: each tick, wake those whose stay ends, then update everyone in turn.
 
-from village_sim.kernels.behaviours import avoid, chase, start_yield, wander, yield_
+A chase keeps its velocity until the target is abreast, so once it has a heading its next updates
+are known: a step ahead each, unless the cell is taken. Those run on a person's STRIDE alone, in a
+loop of a dozen instructions. Anything else brings their row up to date and goes through the
+behaviours.
+"""
+
+from village_sim.kernels.behaviours import avoid, chase, is_chasing, start_yield, wander, yield_
 from village_sim.kernels.compiling import called, index, inlined, whole
-from village_sim.kernels.crowd import NOBODY, WALL, Crowd, occupant_at
+from village_sim.kernels.crowd import FREE, NOBODY, TAKEN, WALL, Crowd, Row, cell_at, look_at
 from village_sim.kernels.itinerary import arrive, end_stay
 from village_sim.kernels.states import Behaviour
 
@@ -11,17 +17,15 @@ from village_sim.kernels.states import Behaviour
 def _update(crowd: Crowd, person: int, tick: int) -> None:
     """Let the behaviour on top of the stack act."""
     walker = crowd.walkers[index(person)]
-    if walker.behaviour == Behaviour.CHASE or walker.behaviour == Behaviour.AVOID:
+    if is_chasing(walker):
         if not chase(crowd, person, tick):
-            if occupant_at(crowd, walker.x + walker.vx, walker.y + walker.vy) == WALL:
+            if look_at(crowd, walker.x + walker.vx, walker.y + walker.vy) == WALL:
                 avoid(crowd, person, tick)
             else:
-                start_yield(crowd, person, tick)
+                start_yield(crowd, person)
             return
     elif walker.behaviour == Behaviour.YIELD:
         yield_(crowd, person, tick)
-        if walker.behaviour == Behaviour.YIELD:
-            return
     else:
         wander(crowd, person, tick)
         return
@@ -29,26 +33,79 @@ def _update(crowd: Crowd, person: int, tick: int) -> None:
         arrive(crowd, person, tick)
 
 
+@inlined
+def _stride_on(crowd: Crowd, turn: int, turns: int) -> int:
+    """Step people straight ahead, from one turn on. Return the first turn that needs more."""
+    while turn < turns:
+        stride = crowd.active[index(turn)]
+        cell = stride.cell
+        ahead = index(whole(cell) + stride.step)
+        if stride.left == 0 or crowd.cells[ahead] != FREE:
+            break
+        stride.cell = ahead
+        stride.left -= 1
+        crowd.cells[index(cell)], crowd.cells[ahead] = FREE, TAKEN
+        turn += 1
+    return turn
+
+
+@inlined
+def _catch_up(crowd: Crowd, stride: Row) -> None:
+    """Enter the steps taken in stride in the walker's row."""
+    walker, steps = crowd.walkers[index(stride.person)], stride.planned - stride.left
+    walker.x += steps * walker.vx
+    walker.y += steps * walker.vy
+    walker.steps += steps
+    stride.planned = stride.left
+
+
+@inlined
+def _plan_stride(crowd: Crowd, stride: Row) -> None:
+    """Count the plain steps ahead: up to the turn, or to the cell before the target."""
+    walker = crowd.walkers[index(stride.person)]
+    dx, dy = walker.target_x - walker.x, walker.target_y - walker.y
+    ahead = walker.vx * dx + walker.vy * dy - (walker.vx * dy == walker.vy * dx)
+    stride.left = stride.planned = max(ahead, 0) * is_chasing(walker)
+    stride.cell = cell_at(crowd.routes, whole(walker.x), whole(walker.y))
+    stride.step = walker.vy * crowd.routes.stride + walker.vx
+
+
+@inlined
+def _wake(crowd: Crowd, tick: int) -> None:
+    slot = tick % len(crowd.wheel)
+    person, crowd.wheel[slot] = whole(crowd.wheel[slot]), NOBODY
+    while person != NOBODY:
+        following = whole(crowd.agendas[person].next_timer)
+        end_stay(crowd, person, tick)
+        person = following
+
+
 @called
 def move(crowd: Crowd, ticks: int) -> None:
     """Move everyone for some ticks."""
     tally = crowd.tally[0]
     for tick in range(tally.tick, tally.tick + ticks):
-        slot = tick % len(crowd.wheel)
-        person, crowd.wheel[slot] = whole(crowd.wheel[slot]), NOBODY
-        while person != NOBODY:
-            following = whole(crowd.agendas[person].next_timer)
-            end_stay(crowd, person, tick)
-            person = following
-
-        still_active = 0
-        for turn in range(tally.active):
-            person = whole(crowd.active[index(turn)])
-            walker = crowd.walkers[index(person)]
-            if walker.moved_at != tick:  # stepping outdoors, or being swapped, was this tick's move
+        _wake(crowd, tick)
+        turns = tally.active
+        tally.updates += turns
+        turn = _stride_on(crowd, whole(0), turns)
+        while turn < turns:
+            stride = crowd.active[index(turn)]
+            person = whole(stride.person)
+            _catch_up(crowd, stride)
+            # Stepping outdoors, or being swapped, was this tick's move.
+            if crowd.walkers[index(person)].moved_at != tick:
                 _update(crowd, person, tick)
-            crowd.active[index(still_active)] = person
-            still_active += walker.behaviour != Behaviour.STAY
-        tally.updates += tally.active
-        tally.active = still_active
+            if crowd.walkers[index(person)].behaviour == Behaviour.STAY:
+                turns -= 1
+                crowd.active[index(turn)] = crowd.active[index(turns)]
+            else:
+                _plan_stride(crowd, stride)
+                turn += 1
+            turn = _stride_on(crowd, turn, turns)
+        tally.active = turns
     tally.tick += ticks
+    for turn in range(tally.active):
+        stride = crowd.active[index(turn)]
+        _catch_up(crowd, stride)
+        crowd.occupant[index(stride.cell)] = stride.person

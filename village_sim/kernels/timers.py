@@ -29,7 +29,7 @@ def cancel_timer(crowd: Crowd, person: int) -> None:
 def go_indoors(crowd: Crowd, person: int) -> None:
     """Take a person off the grid. Their position stays that of the door."""
     walker, agenda, tally = crowd.walkers[person], crowd.agendas[person], crowd.tally[0]
-    crowd.occupant[cell_at(crowd.routes, whole(walker.x), whole(walker.y))] = FREE
+    crowd.cells[cell_at(crowd.routes, whole(walker.x), whole(walker.y))] = FREE
     tally.outdoors -= 1
     last = crowd.outdoors[tally.outdoors]
     crowd.outdoors[agenda.outdoor_slot] = last
@@ -51,5 +51,6 @@ def go_outdoors(crowd: Crowd, person: int, tick: int) -> None:
 def activate(crowd: Crowd, person: int) -> None:
     """Add a person to the end of those who move."""
     tally = crowd.tally[0]
-    crowd.active[tally.active] = person
+    stride = crowd.active[tally.active]
+    stride.person, stride.left, stride.planned = person, 0, 0
     tally.active += 1

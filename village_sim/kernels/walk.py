@@ -2,7 +2,7 @@
 
 from village_sim.kernels.compiling import index, inlined, kernel, whole
 from village_sim.kernels.contacts import FORWARD, Recorder, count_pairs, record_pairs
-from village_sim.kernels.crowd import Crowd, Row, cell_at
+from village_sim.kernels.crowd import TAKEN, Crowd, Row, cell_at
 from village_sim.kernels.disease import infect, renew_exposure, transmits
 from village_sim.kernels.epidemic import Epidemic, is_free, is_isolated
 from village_sim.kernels.itinerary import send_away
@@ -16,9 +16,9 @@ def _expose_neighbours(crowd: Crowd, epidemic: Epidemic, case: Row, time: float)
     walker = crowd.walkers[index(case.person)]
     for dx, dy in _AROUND:
         cell = whole(cell_at(crowd.routes, walker.x + dx, walker.y + dy))
-        neighbour = whole(crowd.occupant[index(cell)])
-        case.exposure_left -= neighbour >= 0
+        case.exposure_left -= crowd.cells[index(cell)] == TAKEN
         while case.exposure_left < 0:
+            neighbour = whole(crowd.occupant[index(cell)])
             if transmits(epidemic, case, neighbour, time, cell):
                 source, place = whole(case.person), whole(epidemic.zones[cell])
                 infect(epidemic, neighbour, time, source, cell, place, bool(0))
@@ -47,13 +47,13 @@ def walk(crowd: Crowd, recorder: Recorder, epidemic: Epidemic, end_tick: int) ->
     tally, rules = crowd.tally[0], epidemic.rules[0]
     ticks_per_sample = len(crowd.wheel) // rules.samples_per_day
     while tally.tick < end_tick:
-        if tally.tick % ticks_per_sample == 0:
+        if tally.tick % ticks_per_sample == 0 and tally.outdoors > 0:
             day, sample = divmod(tally.tick // ticks_per_sample, rules.samples_per_day)
             if len(recorder.pairings):
-                if recorder.counts[1] + len(FORWARD) * tally.outdoors > len(recorder.pairings):
+                if recorder.used[0] + len(FORWARD) * tally.outdoors > len(recorder.pairings):
                     return
                 record_pairs(crowd, recorder, sample)
-            count_pairs(crowd, recorder)
+            count_pairs(crowd.cells, crowd.routes.stride, recorder.pairs)
             if len(epidemic.people):
                 _spread(crowd, epidemic, day + sample / rules.samples_per_day)
         move(crowd, min(end_tick - tally.tick, ticks_per_sample - tally.tick % ticks_per_sample))

@@ -33,7 +33,11 @@ def _fixed_arrays(walk: Walk) -> dict[str, NDArray[Any]]:
         for part, arrays in parts.items()
         for name, array in arrays._asdict().items()  # type: ignore[attr-defined]
         if name not in (*_FROM_THE_MAP, "cases", "pairings")
-    } | {"contacts_by_day": walk.contacts_by_day, "stuck_by_day": walk.stuck_by_day}
+    } | {
+        "contacts_by_day": walk.contacts_by_day,
+        "stuck_by_day": walk.stuck_by_day,
+        "earlier_pairs": walk.traffic.earlier_pairs,
+    }
 
 
 def save_checkpoint(walk: Walk, path: Path) -> None:
@@ -55,7 +59,7 @@ def save_checkpoint(walk: Walk, path: Path) -> None:
     arrays: dict[str, Any] = {
         "header": np.frombuffer(json.dumps(header).encode(), np.uint8),
         "cases": outbreak.cases,
-        "pairings": recorder.pairings[: recorder.counts[1]],
+        "pairings": recorder.pairings[: recorder.used[0]],
         **_fixed_arrays(walk),
         **{f"memory.{name}": array for name, array in outbreak.memory.items()},
         **{f"diaries.{day}": met.diaries for day, met in outbreak.meetings.items()},

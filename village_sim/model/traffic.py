@@ -15,7 +15,7 @@ from village_sim.kernels.contacts import (
     Recording,
     file_meetings,
 )
-from village_sim.kernels.crowd import NEVER, Rows
+from village_sim.kernels.crowd import NEVER
 from village_sim.kernels.epidemic import CASE, LEDGER, PERSON, RULES, Epidemic
 from village_sim.kernels.planning import plan_day
 from village_sim.kernels.walk import walk
@@ -42,18 +42,15 @@ class Traffic:
         self.recorder = Recorder(
             pairings=np.empty(recorded * _FIRST_PAIRINGS_PER_PERSON, PAIRING),
             latest=np.empty((recorded, len(FORWARD)), np.int32),
-            heat=np.zeros(len(self.crowd.occupant), np.int64),
-            counts=np.zeros(2, np.int64),
+            pairs=np.zeros(len(self.crowd.cells), np.uint16),
+            used=np.zeros(1, np.int64),
         )
+        self.earlier_pairs = np.zeros(len(self.crowd.cells), np.uint32)  # on the days before today
 
     @staticmethod
     def is_compiled() -> bool:
         """Return whether this process has the walk kernel ready."""
         return bool(getattr(walk, "signatures", True))
-
-    def walkers(self) -> Rows:
-        """Return everyone's WALKER row."""
-        return self.crowd.walkers
 
     def tally(self, name: str) -> int:
         """Return one of the crowd's counters."""
@@ -62,7 +59,7 @@ class Traffic:
     @property
     def contacts_today(self) -> float:
         """Contacts so far today, summed over people: a pair gives one to each."""
-        samples = 2 * int(self.recorder.counts[0])
+        samples = 2 * int(self.recorder.pairs.sum(dtype=np.int64))
         return samples * self.scenario.village.sample_seconds / CONTACT_SECONDS
 
     def start_day(
@@ -81,7 +78,8 @@ class Traffic:
             np.full(population, NEVER, np.int64) if free_until is None else free_until,
             np.zeros(population, bool) if isolated is None else isolated,
         )
-        self.recorder.counts[:] = 0
+        self.earlier_pairs += self.recorder.pairs
+        self.recorder.pairs[:] = self.recorder.used[:] = 0
         self.recorder.latest[:] = -1
 
     def run_until(self, tick: int, epidemic: Epidemic | None = None) -> None:
@@ -100,7 +98,7 @@ class Traffic:
 
     def recorded_day(self) -> Recording:
         """Return today's meetings."""
-        pairings = self.recorder.pairings[: self.recorder.counts[1]]
+        pairings = self.recorder.pairings[: self.recorder.used[0]]
         diaries = np.zeros((1, self.scenario.population), DIARY)
         meetings = np.empty(2 * len(pairings), MEETING)
         file_meetings(pairings, diaries[0], meetings)

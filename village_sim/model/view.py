@@ -35,7 +35,7 @@ class Frame(NamedTuple):
 
 def snapshot(walk: Walk) -> Snapshot:
     """Return everyone's state now."""
-    walkers, present = walk.traffic.walkers(), walk.outbreak.persons["present"].copy()
+    walkers, present = walk.traffic.crowd.walkers, walk.outbreak.persons["present"].copy()
     return Snapshot(
         *(walkers[name].copy() for name in ("x", "y", "vx", "vy")),
         on_grid=~walkers["indoors"],
@@ -48,7 +48,7 @@ def snapshot(walk: Walk) -> Snapshot:
 
 def stack_of(walk: Walk, person: int) -> list[Frame]:
     """Return a person's behaviours, the one that acts last."""
-    walker = walk.traffic.walkers()[person]
+    walker = walk.traffic.crowd.walkers[person]
     return [
         Frame(
             Behaviour(row["behaviour"]),
@@ -61,6 +61,5 @@ def stack_of(walk: Walk, person: int) -> list[Frame]:
 
 def contact_heat(walk: Walk) -> NDArray[np.int64]:
     """Return the pairs seen at each cell since opening, indexed [y, x]."""
-    return walk.traffic.recorder.heat.reshape(walk.traffic.site.map.height + 2, -1)[
-        1:-1, 1:-1
-    ].copy()
+    pairs = walk.traffic.earlier_pairs.astype(np.int64) + walk.traffic.recorder.pairs
+    return pairs.reshape(walk.traffic.site.map.height + 2, -1)[1:-1, 1:-1]

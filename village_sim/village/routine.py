@@ -10,6 +10,7 @@ from village_sim.kernels.crowd import (
     NOBODY,
     OUTING,
     STACK_DEPTH,
+    STRIDE,
     TALLY,
     WALKER,
     WALL,
@@ -48,16 +49,18 @@ def new_crowd(site: Site, people: People, ticks_per_day: int, key: int) -> Crowd
     agendas["party"] = people.party
     agendas["spot"] = agendas["outdoor_slot"] = NOBODY
     spots = np.concatenate(list(site.spots.values()))
+    cells = np.where(np.pad(site.map.walkable, 1), FREE, WALL).astype(np.uint8).ravel()
     tally = np.zeros(1, TALLY)
     tally["key"] = key
     return Crowd(
         routes=site.routes,
-        occupant=np.where(np.pad(site.map.walkable, 1), FREE, WALL).astype(np.int32).ravel(),
+        cells=cells,
+        occupant=np.zeros(len(cells), np.int32),
         walkers=walkers,
         stack=np.zeros((population, STACK_DEPTH - 1), FRAME),
         agendas=agendas,
         plan=np.zeros((population, len(PLACE_OF_OUTING) + 2), OUTING),  # and the clinic, and an end
-        active=np.zeros(population, np.int32),
+        active=np.zeros(population, STRIDE),
         outdoors=np.zeros(population, np.int32),
         wheel=np.full(ticks_per_day, NOBODY, np.int32),
         spots=np.ascontiguousarray(spots),
