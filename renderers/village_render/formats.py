@@ -15,6 +15,13 @@ def format_number(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
+def format_count(people: float) -> str:
+    """Return a count, or a mean of counts, with decimals only where they matter."""
+    if people >= 100 or people % 1 == 0:
+        return f"{people:,.0f}"
+    return f"{people:.1f}" if people >= 1 else f"{people:.2f}"
+
+
 def format_cell(value: Any) -> str:
     """Return a table cell as text."""
     if value is None or str(value) in ("NaT", "<NA>"):

@@ -35,6 +35,7 @@ from village_sim.scenario.policy import possible_policies
 from village_sim.village.people import build_people
 
 MOST_TRANSMISSIONS = 2_000_000
+WALKING = "Walking the village"
 _REPLAYS_PER_TASK = 16
 _NOTABLE_SEAT_WAITS = 0.5  # per meal; a wait is two minutes
 
@@ -124,7 +125,10 @@ def run(
 def result_of_walk(walk: Walk) -> RunResult:
     """Return the result of a walk that its caller has run, to closing or to the last midnight."""
     scenario = load_scenario(walk.outbreak.scenario, {"run.engine": "walk", "run.replicates": 1})
-    return _collect(scenario, [_summarise(walk.outbreak, True, walk)], Event())
+    result = _collect(scenario, [_summarise(walk.outbreak, True, walk)], Event())
+    if number := walk.outbreak.replicate:
+        result.notes.append(f"This is replicate {number} of its seed; the files number it 0.")
+    return result
 
 
 def checked_replicates(scenario: Scenario, replicates: int | None, default: int) -> int:
@@ -165,10 +169,10 @@ def _walked(
         while not (walk.finished or stopped.is_set()):
             walk.advance(walk.ticks_per_day)
             days_done[replicate] += 1
-            progress("Walking the village", int(days_done.sum()), replicates * days)
+            progress(WALKING, int(days_done.sum()), replicates * days)
         return _summarise(walk.outbreak, not logged.is_set(), walk)
 
-    progress("Walking the village", 0, replicates * days)
+    progress(WALKING, 0, replicates * days)
     try:
         yield from map_in_threads(walk_one, range(replicates), replicates)
     finally:

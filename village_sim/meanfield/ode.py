@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.integrate import solve_ivp
 
-from village_sim.meanfield.reproduction import policy_r0, removal_rate
+from village_sim.meanfield.reproduction import critical_contacts, policy_r0, removal_rate
 from village_sim.scenario import Scenario, ScenarioLike, load_scenario
 from village_sim.scenario.policy import Policy, planned_response_day, policy_on, timeline
 
@@ -28,6 +28,23 @@ def solve_ode(scenario: ScenarioLike = None) -> pd.DataFrame:
     r0 = [policy_r0(scenario, policy_on(policies, day)) for day in daily["day"]]
     daily["rt"] = daily["susceptible"] / scenario.population * r0
     return daily
+
+
+def policy_table(scenario: Scenario, response_day: int | None) -> pd.DataFrame:
+    """Return a row for each policy that starts before closing, with its ℜ₀ and threshold."""
+    return pd.DataFrame(
+        {
+            "day": policy.day,
+            "phase": policy.phase,
+            "contacts": policy.contacts,
+            "test_cycle_days": policy.test_cycle_days or np.nan,
+            "removal_rate": (rate := removal_rate(scenario, policy)),
+            "r0": policy_r0(scenario, policy),
+            "critical_contacts": critical_contacts(scenario.disease, rate),
+        }
+        for policy in timeline(scenario, response_day)
+        if policy.day < scenario.days
+    )
 
 
 def response_day(scenario: Scenario) -> int | None:
