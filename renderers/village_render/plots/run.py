@@ -1,0 +1,144 @@
+"""Plots of a run: its curves over the ODE's, its places, its tree and its delegations."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+from numpy.typing import NDArray
+
+from village_render import palette
+from village_render.plots.figure import SIZE_INCHES, new_plot
+from village_render.plots.labels import label
+
+PLACE_COLOURS = {
+    "dining": palette.ORANGE,
+    "training": palette.GREEN,
+    "plaza": palette.SKY,
+    "bus": palette.PURPLE,
+    "residence": palette.BLUE,
+    "room": palette.INK,
+    "clinic": palette.VERMILION,
+    "path": palette.GREY,
+}
+
+
+def plot_course(
+    title: str,
+    columns: Sequence[str],
+    ode: pd.DataFrame,
+    curves: Mapping[str, NDArray[np.int64]] | None = None,
+    policy_days: Sequence[int] = (),
+) -> Figure:
+    """Draw columns of the ODE, and of the agents' `curves`, shaped (replicates, days + 1)."""
+    figure, axes = new_plot(title, "Day", "People")
+    days = ode["day"].to_numpy()
+    marker = "o" if len(days) == 1 else None
+    for column in columns:
+        colour, name = palette.HEALTH[column], column.replace("cumulative_infections", "infected")
+        if curves is None:
+            axes.plot(days, ode[column], color=colour, lw=2, label=name.capitalize())
+            continue
+        runs = curves[column]
+        axes.plot(days, runs.mean(0), color=colour, lw=2, marker=marker, label=name.capitalize())
+        axes.plot(days, ode[column], color=colour, lw=1.4, ls="--")
+        if len(runs) > 1:
+            low, high = np.quantile(runs, (0.05, 0.95), axis=0)
+            axes.fill_between(days, low, high, color=colour, alpha=0.18, lw=0)
+    if curves is not None:
+        axes.plot([], [], color=palette.INK, lw=1.4, ls="--", label="ODE")
+    mark_days(axes, policy_days, int(days[-1]))
+    axes.set_ylim(0, max(1, axes.get_ylim()[1]))
+    _whole_numbers(axes, "y")
+    axes.legend()
+    return figure
+
+
+def mark_days(axes: Axes, policy_days: Sequence[int], last_day: int) -> None:
+    """Set up an axis of days, with a dotted line wherever the policy changes."""
+    changes = [day for day in policy_days if 0 < day <= last_day]
+    for day in changes:
+        name = "New policy" if day == changes[0] else None
+        axes.axvline(day, color=palette.GREY, lw=1, ls=":", label=name)
+    axes.set_xlim(0, max(1, last_day))
+    _whole_numbers(axes, "x")
+
+
+def plot_places(counts: pd.Series) -> Figure:
+    """Draw the infections at each kind of place, largest first."""
+    figure, axes = _bar_plot("By place", "Infections", list(counts.index.str.capitalize()))
+    colours = [PLACE_COLOURS.get(place, palette.GREY) for place in counts.index]
+    bars = axes.barh(range(len(counts)), counts, color=colours)
+    axes.bar_label(bars, [f"{share:.1%}" for share in counts / counts.sum()], padding=3)
+    _whole_numbers(axes, "x")
+    return figure
+
+
+def plot_delegation_infections(delegations: pd.DataFrame) -> Figure:
+    """Draw `brought_in` plus `infected_in_village`, and `went_home_infected`, by `country`."""
+    names = [label(name, f"row {row + 1}") for row, name in delegations["country"].items()]
+    figure, axes = _bar_plot("By delegation", "People", names)
+    rows, brought = np.arange(len(names)), delegations["brought_in"]
+    caught, leaving = delegations["infected_in_village"], delegations["went_home_infected"]
+    axes.barh(rows, brought, color=palette.BLUE, label="Brought in")
+    axes.barh(rows, caught, left=brought, color=palette.ORANGE, label="Infected here")
+    axes.plot(leaving, rows, "D", color=palette.INK, ms=4, clip_on=False, label="Went home with it")
+    axes.set_xlim(0, None)
+    figure.legend(loc="outside lower center", ncols=3, columnspacing=1, handlelength=1)
+    return figure
+
+
+def plot_tree(links: pd.DataFrame, roots_at_opening: bool) -> Figure:
+    """Draw who infected whom against time, from the `time`, `source`, `target` and `place`."""
+    figure, axes = new_plot("Who infected whom", "Day of infection", "", (9, 5))
+    links = links.sort_values("time", kind="stable")
+    times = dict(zip(links["target"], links["time"], strict=True))
+    children = defaultdict(list)
+    for source, target in zip(links["source"], links["target"], strict=True):
+        children[source].append(target)
+    roots = [person for person in children if person not in times]
+    times |= {root: 0 if roots_at_opening else times[children[root][0]] for root in roots}
+
+    # A row each, depth first and latest child first, so that no two lines cross.
+    rows: dict[int, int] = {}
+    waiting = roots[::-1]
+    while waiting:
+        person = waiting.pop()
+        rows[person] = len(rows)
+        waiting += children[person]
+    elbows = [
+        [(times[s], rows[s]), (times[t], rows[s]), (times[t], rows[t])]
+        for s, t in zip(links["source"], links["target"], strict=True)
+    ]
+    axes.add_collection(LineCollection(elbows, colors="#B4B9C0", linewidths=0.6))
+    size = float(np.clip(3000 / len(rows), 9, 40))
+    first = [times[root] for root in roots], [rows[root] for root in roots]
+    axes.scatter(*first, size, "white", "s", edgecolors=palette.INK, zorder=3, label="First case")
+    for place, group in links.groupby("place"):
+        colour, name = PLACE_COLOURS.get(str(place), palette.GREY), str(place).capitalize()
+        heights = group["target"].map(rows)
+        axes.scatter(group["time"], heights, size, colour, lw=0, zorder=3, label=name)
+    axes.set_yticks([])
+    axes.invert_yaxis()
+    axes.spines["left"].set_visible(False)
+    figure.legend(loc="outside lower center", ncols=6)
+    return figure
+
+
+def _bar_plot(title: str, x_label: str, names: list[str]) -> tuple[Figure, Axes]:
+    figure, axes = new_plot(title, x_label, "", (SIZE_INCHES[0], 1.6 + 0.26 * len(names)))
+    axes.set_yticks(range(len(names)), names, fontsize=9.5)
+    axes.set_ylim(len(names) - 0.4, -0.6)
+    axes.margins(x=0.17)
+    axes.grid(axis="y", visible=False)
+    return figure, axes
+
+
+def _whole_numbers(axes: Axes, which: str) -> None:
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    axis.set_major_locator(MaxNLocator(6, integer=True, steps=(1, 2, 5, 10)))
+    axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))

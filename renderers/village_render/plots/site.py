@@ -1,0 +1,103 @@
+"""A village map, plain or with the places where infections happened."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from numpy.typing import NDArray
+
+from village_render import palette
+from village_render.plots.figure import new_plot
+
+LEGEND = {
+    "#": ("Obstacle", "#6B727C"),
+    "R": ("Residence door", palette.BLUE),
+    "d": ("Dining seat", palette.ORANGE),
+    "g": ("Training spot", palette.GREEN),
+    "p": ("Plaza", palette.SKY),
+    "b": ("Bus gate", palette.PURPLE),
+    "C": ("Clinic door", palette.VERMILION),
+}
+_GROUND = "#F7F6F2"
+_WIDTH_INCHES = 9.0
+_MOST_PIXELS = 1500
+_MOST_NAMES = 30
+_MOST_DOOR_MARKS = 2000
+_SPOTS_ACROSS = 96
+
+
+class SitePlan(NamedTuple):
+    """Character codes indexed [y, x], and the (left, top, width, height) of named places."""
+
+    symbols: NDArray[np.uint8]
+    places: Mapping[str, tuple[int, int, int, int]]
+
+
+def plot_site(plan: SitePlan) -> Figure:
+    """Draw the map with its names and a legend."""
+    figure, axes = _draw(plan, "The village", strength=1.0)
+    shown = {symbol: entry for symbol, entry in LEGEND.items() if ord(symbol) in plan.symbols}
+    for door in "RC":  # one cell is too small to see on a large map
+        y, x = np.nonzero(plan.symbols == ord(door))
+        if len(x) <= _MOST_DOOR_MARKS:
+            axes.scatter(x, y, s=14, color=LEGEND[door][1], marker="s", linewidths=0)
+    keys = [Patch(color=colour, label=f"{s}  {name}") for s, (name, colour) in shown.items()]
+    figure.legend(handles=keys, loc="outside lower center", ncols=4)
+    return figure
+
+
+def plot_infection_map(plan: SitePlan, x: NDArray[np.integer], y: NDArray[np.integer]) -> Figure:
+    """Draw a disc for each small square of the map, with an area that follows its infections."""
+    figure, axes = _draw(plan, "Where people were infected", strength=0.3)
+    side = -(-max(plan.symbols.shape) // _SPOTS_ACROSS)
+    squares = (y // side).astype(np.int64) * _SPOTS_ACROSS + x // side
+    _, square, counts = np.unique(squares, return_inverse=True, return_counts=True)
+    centre_x, centre_y = (np.bincount(square, values) / counts for values in (x, y))
+    most = int(counts.max())
+    points_each = 60 / max(most, 3)
+    style = {"color": palette.VERMILION, "alpha": 0.8}
+    sizes = np.maximum(counts * points_each, 1.5)
+    axes.scatter(centre_x, centre_y, sizes, palette.VERMILION, alpha=0.8, lw=0, rasterized=True)
+    keys = [
+        Line2D([], [], ls="", marker="o", mew=0, ms=(count * points_each) ** 0.5)
+        for count in sorted({max(1, most // 10), max(1, most // 2), most})
+    ]
+    for key in keys:
+        key.set(label=f"{key.get_markersize() ** 2 / points_each:,.0f}", **style)
+    title = "Infections in one cell" if side == 1 else f"Infections in {side} × {side} cells"
+    figure.legend(handles=keys, loc="outside lower center", ncols=3, title=title)
+    return figure
+
+
+def _draw(plan: SitePlan, title: str, strength: float) -> tuple[Figure, Axes]:
+    height, width = plan.symbols.shape
+    inches = float(np.clip((_WIDTH_INCHES - 0.8) * height / width, 1, 8)) + 1.6
+    figure, axes = new_plot(title, "x (cells)", "y (cells)", (_WIDTH_INCHES, inches))
+    colours = np.tile(to_rgb(_GROUND), (256, 1))
+    for symbol, (_, colour) in LEGEND.items():
+        colours[ord(symbol)] += strength * (to_rgb(colour) - colours[ord(symbol)])
+    stride = -(-max(height, width) // _MOST_PIXELS)
+    picture = (255 * colours).round().astype(np.uint8)[plan.symbols[::stride, ::stride]]
+    axes.imshow(picture, extent=(-0.5, width - 0.5, height - 0.5, -0.5), interpolation="none")
+    axes.grid(visible=False)
+    axes.locator_params(integer=True, min_n_ticks=1)
+    by_size = sorted(plan.places.items(), key=lambda place: -place[1][2] * place[1][3])
+    for name, (left, top, across, down) in by_size[:_MOST_NAMES]:
+        # Beside the place, so that the name hides nothing, and on the side away from the centre.
+        below = top > height / 2
+        axes.annotate(
+            name,
+            (left + (across - 1) / 2, top - 0.5 + down * below),
+            xytext=(0, -5 if below else 5),
+            textcoords="offset points",
+            ha="center",
+            va="top" if below else "bottom",
+            fontsize=10 if len(by_size) < 8 else 7,
+            bbox={"boxstyle": "round,pad=0.2", "color": "white", "alpha": 0.85, "lw": 0},
+        )
+    return figure, axes
