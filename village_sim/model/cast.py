@@ -39,9 +39,21 @@ class Cast:
         )
 
 
-def build_cast(scenario: Scenario, generations: int | None = None) -> Cast:
-    """Prepare a scenario. If `generations` is given, only so many generations transmit."""
-    people = build_people(scenario)
+def build_cast(
+    scenario: Scenario, generations: int | None = None, like: Cast | None = None
+) -> Cast:
+    """Prepare a scenario.
+
+    Args:
+        scenario: What to prepare.
+        generations: If given, only so many generations transmit.
+        like: An earlier cast, whose people are kept if the scenario has the same ones.
+    """
+    same_people = like and all(
+        getattr(like.scenario, name) == getattr(scenario, name)
+        for name in ("population", "days", "arrivals", "staff", "teams")
+    )
+    people = like.people if like and same_people else build_people(scenario)
     persons = np.zeros(scenario.population, PERSON)
     persons["case"], persons["susceptibility"], persons["transmissibility"] = SUSCEPTIBLE, 1, 1
     persons["present"] = (people.arrival_day == 0)[people.delegation]
@@ -61,6 +73,10 @@ def build_cast(scenario: Scenario, generations: int | None = None) -> Cast:
 
 def _rules(scenario: Scenario, generations: int | None) -> Rows:
     disease, village, testing = scenario.disease, scenario.village, scenario.testing
+    # Real tests have false positives, who must be let out again.
+    releases = (
+        testing.scheduled or scenario.arrivals.entry_screening or scenario.arrivals.exit_screening
+    )
     peak = max(1.0, disease.infectious_ratio)
     values = {
         "day": -1,
@@ -76,7 +92,7 @@ def _rules(scenario: Scenario, generations: int | None) -> Rows:
         "asymptomatic_share": disease.asymptomatic_share,
         "asymptomatic_factor": disease.asymptomatic_infectiousness,
         "recovery_rate": scenario.baseline.removal_rate,
-        "isolation_days": testing.isolation_days if testing.scheduled else math.inf,
+        "isolation_days": testing.isolation_days if releases else math.inf,
         "mask_factor": 1,
         "dining_mask_factor": 1,
     }

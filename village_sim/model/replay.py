@@ -1,5 +1,8 @@
 """The replay engine: many epidemics over contacts that the movement kernel recorded once."""
 
+from copy import copy
+from typing import Self
+
 from village_sim.errors import InputError
 from village_sim.kernels.contacts import Recording
 from village_sim.kernels.random import stream_key
@@ -47,6 +50,13 @@ class Replay:
             )
             for policy, activity in zip(policies, activities, strict=True)
         }
+
+    def varied(self, scenario: Scenario) -> Self:
+        """Return the replay of a scenario with the same movement and response day, quickly."""
+        other = copy(self)
+        other.scenario, other._measures = scenario, measures_of(scenario)
+        other.cast = build_cast(scenario, like=self.cast)
+        return other
 
     @staticmethod
     def is_compiled() -> bool:

@@ -34,7 +34,7 @@ class Testing(Table):
     delay_hours: float = Field(default=0, ge=0, le=720)
     """Time from a scheduled test to its result, during which people carry on."""
     isolation_days: float = Field(default=10, gt=0, le=MAX_DAYS)
-    """Time to release from isolation, if tests are scheduled. Otherwise nobody is released."""
+    """Time to release from isolation, with scheduled tests or screening. Otherwise nobody is."""
 
 
 class Tracing(Table):

@@ -4,15 +4,16 @@ from village_sim.model.measures import immunity, masks, roommates, staff, testin
 from village_sim.model.outbreak import Measure
 from village_sim.scenario import Scenario
 
-# In the order they act each morning. Tracing looks at yesterday, so it precedes what changes today.
+# In the order they act each morning. Tracing looks at yesterday, so it precedes what changes today,
+# and the night in the room comes before anyone travels or is tested.
 _MEASURES = (
     immunity.MEASURE,
     masks.MEASURE,
     tracing.MEASURE,
+    roommates.MEASURE,
     travel.MEASURE,
     staff.MEASURE,
     testing.MEASURE,
-    roommates.MEASURE,
 )
 
 

@@ -9,6 +9,8 @@ from village_sim.model.outbreak import Measure, Outbreak
 from village_sim.scenario.schema import CONTACT_SECONDS
 from village_sim.village.routes import flat_cells
 
+SLEPT_IN_ROOM = "slept_in_room"  # last night
+
 
 def roommate_pairs(
     outbreak: Outbreak, people: NDArray[np.intp]
@@ -23,6 +25,7 @@ def roommate_pairs(
 def _spend_night(outbreak: Outbreak) -> None:
     scenario, site = outbreak.scenario, outbreak.cast.site
     at_home = outbreak.free_until(outbreak.day) > outbreak.now
+    outbreak.kept(SLEPT_IN_ROOM, 0)[:] = at_home
     hazards = hazards_per_sample(outbreak.epidemic, outbreak.now) * at_home
     sources, mates = roommate_pairs(outbreak, np.flatnonzero(hazards))
     samples = scenario.teams.room_contacts * CONTACT_SECONDS / scenario.village.sample_seconds

@@ -12,7 +12,8 @@ def _come_to_work(outbreak: Outbreak) -> None:
     coming = np.flatnonzero(outbreak.cast.people.is_staff & free)
     risk = staff.prevalence if outbreak.day == 0 else staff.prevalence / staff.infection_days
     draws = outbreak.draw(Purpose.IMPORTED, coming, outbreak.day)
-    outbreak.infect(coming[draws < risk], Place.HOST_REGION)
+    caught = draws < risk * outbreak.persons["susceptibility"][coming]
+    outbreak.infect(coming[caught], Place.HOST_REGION)
 
 
 MEASURE = Measure(is_on=lambda scenario: scenario.staff.prevalence, each_morning=_come_to_work)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from village_sim.kernels.states import Purpose
-from village_sim.model.measures.roommates import roommate_pairs
+from village_sim.model.measures.roommates import SLEPT_IN_ROOM, roommate_pairs
 from village_sim.model.outbreak import Measure, Outbreak
 from village_sim.scenario.schema import CONTACT_SECONDS
 
@@ -16,15 +16,15 @@ def _trace(outbreak: Outbreak) -> None:
     if today == 0:
         return
     # A recording also holds the meetings that people missed by being away, so note who was.
-    free_until = outbreak.kept("free_until", 0, (tracing.lookback_days, population))
-    free_until[(today - 1) % tracing.lookback_days] = outbreak.free_until(today - 1)
+    free_until, slept = _whereabouts(outbreak, today - 1)
+    free_until[:], slept[:] = outbreak.free_until(today - 1), outbreak.kept(SLEPT_IN_ROOM, 0)
 
     starts_on = outbreak.kept("quarantine_starts_on", np.inf)
     since = outbreak.persons["isolated_from"]
     detected = np.flatnonzero((today - 1 < since) & (since <= today))
     if detected.size and outbreak.policy.has_started(tracing.start):
         days = range(max(0, today - tracing.lookback_days), today)
-        met = [_met(outbreak, detected, day, free_until[day % len(free_until)]) for day in days]
+        met = [_met(outbreak, detected, day) for day in days]
         cases, others, seconds = map(np.concatenate, zip(*met, strict=True))
         pairs, which = np.unique(cases * population + others, return_inverse=True)
         together = np.bincount(which, seconds, minlength=len(pairs))
@@ -42,11 +42,16 @@ def _trace(outbreak: Outbreak) -> None:
     starts_on[due] = np.inf
 
 
-def _met(
-    outbreak: Outbreak, people: NDArray[np.intp], day: int, free_until: NDArray[np.float64]
-) -> _Pairs:
-    """Return (person, other, seconds) for the meetings of one day, and its night in the room."""
+def _whereabouts(outbreak: Outbreak, day: int) -> list[NDArray[np.float64]]:
+    """Return until when each person was free on a recent day, and who woke in their room."""
+    shape = (outbreak.scenario.tracing.lookback_days, len(outbreak.persons))
+    return [outbreak.kept(name, 0, shape)[day % shape[0]] for name in ("free_until", "slept")]
+
+
+def _met(outbreak: Outbreak, people: NDArray[np.intp], day: int) -> _Pairs:
+    """Return (person, other, seconds) for the meetings of one day, and of the night before it."""
     scenario, recording = outbreak.scenario, outbreak.meetings[day]
+    free_until, slept = _whereabouts(outbreak, day)
     diaries = recording.diaries[0][people]
     counts = diaries["count"].astype(np.int64)
     offsets = np.repeat(diaries["first"] - (np.cumsum(counts) - counts), counts)
@@ -57,7 +62,7 @@ def _met(
     samples = np.clip(np.ceil(last_sample) - meetings["start"], 0, meetings["samples"])
 
     sleepers, mates = roommate_pairs(outbreak, people)
-    shared = np.minimum(free_until[sleepers], free_until[mates]) > day
+    shared = slept[sleepers] * slept[mates]
     night_seconds = shared * scenario.teams.room_contacts * CONTACT_SECONDS
     return (
         np.concatenate([who, sleepers]),

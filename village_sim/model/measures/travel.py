@@ -33,7 +33,9 @@ def _leave(outbreak: Outbreak, going: NDArray[np.intp]) -> None:
     people = outbreak.cast.people
     if outbreak.scenario.arrivals.exit_screening:
         tested = going[~outbreak.isolated(outbreak.now)[going]]
-        outbreak.isolate(positives(outbreak, tested, Purpose.EXIT_TEST), outbreak.now)
+        found = positives(outbreak, tested, Purpose.EXIT_TEST)
+        # Those found at closing belong to the last day, as their tests do.
+        outbreak.isolate(found, min(outbreak.now, outbreak.scenario.days))
     health = outbreak.health(outbreak.now)[going]
     carriers = going[(health == Health.EXPOSED) | (health == Health.INFECTIOUS)]
     np.add.at(outbreak.kept(EXPORTS, 0, len(people.countries)), people.delegation[carriers], 1)
