@@ -96,7 +96,6 @@ def avoid(crowd: Crowd, person: int, tick: int) -> None:
         walker.vx, walker.vy = sign(way_x - x), 0
     else:
         walker.vx, walker.vy = 0, sign(way_y - y)
-    walker.nearest, walker.stalls = FAR, 0
 
 
 @called
@@ -114,8 +113,12 @@ def stay(crowd: Crowd, person: int) -> None:
 def start_yield(crowd: Crowd, person: int) -> None:
     """Save the velocity and wait out this tick for the person ahead."""
     walker = crowd.walkers[index(person)]
-    # Oscillating looks like moving, so being stuck is judged by progress toward the target.
-    remaining = abs(walker.target_x - walker.x) + abs(walker.target_y - walker.y)
+    # Oscillating looks like moving, and so does chasing one fresh waypoint after another. Being
+    # stuck is therefore judged by progress toward the end of the trip.
+    to_x, to_y = walker.target_x, walker.target_y
+    if walker.behaviour == Behaviour.AVOID:
+        to_x, to_y = beneath(crowd, person).target_x, beneath(crowd, person).target_y
+    remaining = abs(to_x - walker.x) + abs(to_y - walker.y)
     walker.stalls = 0 if remaining < walker.nearest else min(walker.stalls + 1, STALLS_BEFORE_SWAP)
     walker.nearest = min(walker.nearest, remaining)
     push(crowd, person, Behaviour.YIELD)
@@ -128,11 +131,13 @@ def yield_(crowd: Crowd, person: int, tick: int) -> None:
     """Step in if the cell has cleared. Otherwise step aside, or swap if that never helps."""
     walker, saved = crowd.walkers[index(person)], beneath(crowd, person)
     vx, vy = whole(saved.vx), whole(saved.vy)
-    if not try_step(crowd, person, vx, vy, tick):
-        if not (walker.stalls >= STALLS_BEFORE_SWAP and _swap(crowd, person, vx, vy, tick)):
-            side = 1 - 2 * below(crowd.tally[0].key, person, Purpose.SIDESTEP, tick, whole(2))
-            if not try_step(crowd, person, -vy * side, vx * side, tick):
-                try_step(crowd, person, vy * side, -vx * side, tick)
+    stuck = walker.stalls >= STALLS_BEFORE_SWAP
+    if not (
+        try_step(crowd, person, vx, vy, tick) or (stuck and _swap(crowd, person, vx, vy, tick))
+    ):
+        side = 1 - 2 * below(crowd.tally[0].key, person, Purpose.SIDESTEP, tick, whole(2))
+        if not try_step(crowd, person, -vy * side, vx * side, tick):
+            try_step(crowd, person, vy * side, -vx * side, tick)
     pop(crowd, person)
 
 

@@ -35,7 +35,7 @@ WALKER = np.dtype(
         ("y", "i2"),
         ("moved_at", "i4"),
         ("steps", "i4"),  # cells walked on this trip
-        ("nearest", "i2"),  # closest approach to the top frame's target when meeting a person
+        ("nearest", "i2"),  # closest approach to the trip's end when meeting a person
         ("nearest_wall", "i2"),  # closest approach to the trip's end when meeting an obstacle
         ("stalls", "i1"),  # people met since `nearest` last fell
         ("setbacks", "i1"),  # obstacles met since `nearest_wall` last fell

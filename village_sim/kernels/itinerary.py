@@ -1,6 +1,6 @@
 """Outings: setting out, arriving, coming back, and being sent away."""
 
-from village_sim.kernels.behaviours import FAR, avoid, start_trip, stay
+from village_sim.kernels.behaviours import avoid, start_trip, stay
 from village_sim.kernels.compiling import called, inlined, whole
 from village_sim.kernels.crowd import (
     FREE,
@@ -137,7 +137,6 @@ def arrive(crowd: Crowd, person: int, tick: int) -> None:
             avoid(crowd, person, tick)
             return
         pop(crowd, person)
-        walker.nearest, walker.stalls = FAR, 0
         if not at_end:
             return
     tally.cells_walked += walker.steps

@@ -108,4 +108,5 @@ def move(crowd: Crowd, ticks: int) -> None:
     for turn in range(tally.active):
         stride = crowd.active[index(turn)]
         _catch_up(crowd, stride)
-        crowd.occupant[index(stride.cell)] = stride.person
+        walker = crowd.walkers[index(stride.person)]  # a swap leaves `stride.cell` behind
+        crowd.occupant[cell_at(crowd.routes, whole(walker.x), whole(walker.y))] = stride.person
