@@ -1,0 +1,82 @@
+"""The report of `sensitivity`."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from village_render.plots.sensitivity import plot_morris, plot_sobol
+from village_render.report import Plot, Report, Section, Table
+
+_INDICES = {"total": "Sobol total", "first_order": "Sobol first order", "mu_star": "Morris μ*"}
+_SOBOL = (
+    "The first-order index is the share of the outcome's variance that a key explains alone. The "
+    "total index adds its interactions with other keys. Both are estimates, so they can fall a "
+    "little outside 0 to 1."
+)
+_MORRIS = (
+    "Morris's method moves one key at a time from many starting points. μ* is the mean size of "
+    "the effect, scaled to the key's whole range. A σ near μ* means that the effect depends much "
+    "on the starting point."
+)
+_RANGES = (
+    "Keys vary independently and uniformly. The ranking holds for these ranges only: a wider range "
+    "makes a key matter more."
+)
+
+
+def sensitivity_report(
+    indices: pd.DataFrame,
+    settings: Mapping[str, Any],
+    notes: Sequence[str],
+    parameters: Mapping[str, Any],
+) -> Report:
+    """Return the page for sensitivity.csv, whose first row is the most influential key."""
+    outcome, notes = settings["outcome"].replace("_", " "), list(notes)
+    is_log = settings["scale"] == "log"
+    bars, plots, text = "Lines are 95% bootstrap intervals.", [], [_RANGES]
+    if "total" in indices:
+        plots.append(Plot("sobol", plot_sobol(indices), bars))
+        text.append(_SOBOL)
+    if "mu_star" in indices:
+        unit = "powers of ten" if is_log else outcome
+        plots.append(Plot("morris", plot_morris(indices, unit), bars))
+        text.append(_MORRIS)
+    if settings["engine"] != "ode":
+        text.append(
+            f"Each point is the mean of {settings['replicates']:,} runs, with the same random "
+            "numbers at every point. The chance left in those means raises the total indices and "
+            "μ*, and is not in the intervals; more --replicates lower it."
+        )
+
+    index = "total" if "total" in indices else "mu_star"
+    first, second = indices.iloc[0], indices.iloc[1]
+    model = "the ODE" if settings["engine"] == "ode" else "the agents"
+    answer = (
+        f"{first['key']} matters most for {outcome} in {model}{', on a log scale' * is_log}: "
+        f"{_INDICES[index]} {_estimate(first, index)}. Next is {second['key']}, with "
+        f"{_estimate(second, index)}."
+    )
+    if first[f"{index}_low"] <= second[f"{index}_high"]:
+        option = "--samples" if index == "total" else "--trajectories"
+        notes.append(f"The intervals of these two overlap. More {option} may settle their order.")
+    sections = [
+        Section("What matters", plots=plots, tables=[Table(index_table(indices))]),
+        Section("How to read this", text),
+    ]
+    return Report("Sensitivity", answer, sections, notes, parameters)
+
+
+def index_table(indices: pd.DataFrame, brief: bool = False) -> pd.DataFrame:
+    """Return the main indices, each with its interval. `brief` fits a terminal."""
+    table = indices[["key"] if brief else ["key", "range"]].rename(columns=str.capitalize)
+    for column, name in _INDICES.items():
+        if column in indices and not (brief and column == "first_order"):
+            table[name] = [_estimate(row, column) for _, row in indices.iterrows()]
+    return table
+
+
+def _estimate(row: pd.Series, column: str) -> str:
+    digits = 0 if row[column] >= 100 else 2
+    value, low, high = (f"{row[column + end]:z,.{digits}f}" for end in ("", "_low", "_high"))
+    return f"{value} ({low} to {high})"

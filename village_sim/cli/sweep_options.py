@@ -1,0 +1,14 @@
+"""The options of the commands that spread runs over workers."""
+
+from typing import Annotated
+
+import typer
+
+WorkerCount = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="Processes on this machine. Default: one for each core."),
+]
+Cluster = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler, or on a 'local' one."),
+]

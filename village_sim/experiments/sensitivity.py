@@ -1,0 +1,257 @@
+"""Which parameters matter: Morris screening and Sobol indices, through SALib."""
+
+import json
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from village_sim.errors import InputError, require_extra, suggest
+from village_sim.experiments.sweep.batch import OUTCOMES
+from village_sim.experiments.sweep.dispatch import Dispatcher, Workers
+from village_sim.experiments.sweep.plan import MAX_RUNS, chosen_keys, replicates_for
+from village_sim.experiments.sweep.values import cell, expand, number_type, range_ends
+from village_sim.experiments.sweep.variants import (
+    MAX_CALIBRATIONS,
+    Survey,
+    Variants,
+    needs_own_recording,
+    survey,
+)
+from village_sim.progress import Progress, silent
+from village_sim.scenario import Scenario
+from village_sim.scenario.keys import value_of
+
+MAX_POINTS = 200_000
+METHODS = ("morris", "sobol")
+_LEVELS = 4  # of Morris's grid, and of a key whose every value costs a recording
+_RESAMPLES = 500
+_REPLICATES = {"replay": 20, "walk": 1, "ode": 1}
+_DISEASE_KEYS = ("disease.beta", "disease.incubation_days", "disease.infectious_ratio")
+_LEVERS = {"response.contacts": "4:12", "response.test_cycle_days": "1:7", "response.day": "7:15"}
+
+
+@dataclass(frozen=True)
+class Factor:
+    """A key and its uniform distribution: over `choices` if it has any, or else low to high."""
+
+    key: str
+    low: float = 0
+    high: float = 0
+    whole: bool = False
+    choices: tuple[Any, ...] = ()
+
+    def value(self, share: float) -> Any:
+        """Return the value that so large a share of the distribution lies below."""
+        if self.choices:
+            return self.choices[min(int(share * len(self.choices)), len(self.choices) - 1)]
+        if self.whole:
+            return int(min(self.low + (self.high - self.low + 1) * share, self.high))
+        return float(f"{self.low + (self.high - self.low) * share:.10g}")
+
+    def snapped(self) -> "Factor":
+        """Return the factor with only the middles of a few equal parts of its range."""
+        if self.choices or (self.whole and self.high - self.low < _LEVELS):
+            return self
+        middles = (self.value((level + 0.5) / _LEVELS) for level in range(_LEVELS))
+        return Factor(self.key, choices=tuple(middles))
+
+    def __str__(self) -> str:
+        values = (f"{v:g}" if isinstance(v, float) else str(cell(v)) for v in self.choices)
+        return ", ".join(values) or f"{self.low:g} to {self.high:g}"
+
+
+@dataclass(frozen=True)
+class SensitivitySettings:
+    """The options of `village-sim sensitivity`."""
+
+    method: str = "both"
+    outcome: str = "cumulative_infections"
+    scale: str = "log"
+    samples: int = 256
+    trajectories: int = 30
+    engine: str | None = None
+    replicates: int | None = None
+
+    def __post_init__(self) -> None:
+        for option, given, known in (
+            ("--method", self.method, (*METHODS, "both")),
+            ("--outcome", self.outcome, OUTCOMES[:-1]),
+            ("--scale", self.scale, ("log", "linear")),
+        ):
+            if given not in known:
+                raise InputError(
+                    f"{option} must be one of {', '.join(known)}.{suggest(given, known)}"
+                )
+        if self.samples < 8 or self.samples.bit_count() != 1:
+            raise InputError(f"--samples must be a power of 2 from 8 up, not {self.samples:,}.")
+        if self.trajectories < 4:
+            raise InputError(f"--trajectories must be at least 4, not {self.trajectories:,}.")
+
+    def points(self, factors: int) -> dict[str, int]:
+        """Return how many points each method in use takes."""
+        every = {"morris": self.trajectories * (factors + 1), "sobol": self.samples * (factors + 2)}
+        return {name: count for name, count in every.items() if self.method in (name, "both")}
+
+
+@dataclass(frozen=True, eq=False)
+class SensitivityResult:
+    """`indices` has a row for each key, the most influential first; `points` one for each point."""
+
+    indices: pd.DataFrame
+    points: pd.DataFrame
+    engine: str
+    replicates: int
+    notes: list[str]
+
+
+def sensitivity(
+    scenario: Scenario,
+    vary: Mapping[str, str] | None,
+    settings: SensitivitySettings,
+    workers: Workers,
+    fixed: Collection[str] = (),
+    progress: Progress = silent,
+) -> SensitivityResult:
+    """Measure how much each key moves an outcome.
+
+    `vary` gives each key a range, "LOW:HIGH", or a list. By default the three levers vary, and
+    three parameters of the disease by a quarter either way, apart from the keys in `fixed`.
+    """
+    require_extra("SALib", "analysis")
+    centres = {key: value_of(scenario, key) for key in _DISEASE_KEYS}
+    usual = {key: f"{0.75 * at:.6g}:{1.25 * at:.6g}" for key, at in centres.items() if at}
+    given = chosen_keys(vary, usual | _LEVERS, fixed, "--vary")
+    factors = [_factor(key, text, scenario) for key, text in given.items()]
+    if len(factors) < 2:
+        raise InputError("--vary needs two keys or more to compare. For one, use `sweep`.")
+
+    extremes = _extremes(scenario, factors)
+    on_the_grid = any(f.key.startswith(("routine.", "village.", "seed")) for f in factors)
+    ode_serves = not (extremes.beyond_the_ode or on_the_grid)
+    engine = extremes.engine(settings.engine or ("ode" if ode_serves else None))
+    replicates = replicates_for(engine, settings.replicates, _REPLICATES)
+    count = sum(settings.points(len(factors)).values())
+    if count > MAX_POINTS or count * replicates > MAX_RUNS:
+        raise InputError(
+            f"This analysis has {count:,} points and {count * replicates:,} runs. The limits are "
+            f"{MAX_POINTS:,} and {MAX_RUNS:,}. Lower --samples, --trajectories or --replicates."
+        )
+    if engine != "ode":
+        factors = [f.snapped() if needs_own_recording(f.key) else f for f in factors]
+
+    seed = scenario.seed + 1  # SALib takes 0 for no seed
+    designs = {name: _design(name, factors, settings, seed) for name in settings.points(1)}
+    shares = np.concatenate(list(designs.values()))
+    points = [{f.key: f.value(at) for f, at in zip(factors, row, strict=True)} for row in shares]
+    means = _evaluate(scenario, points, engine, replicates, settings.outcome, workers, progress)
+
+    table = pd.DataFrame(points).map(cell)
+    table.insert(0, "method", np.repeat(list(designs), [len(d) for d in designs.values()]))
+    table[settings.outcome] = means
+    indices = pd.DataFrame({"key": list(given), "range": [str(factor) for factor in factors]})
+    for name, design in designs.items():
+        values = means[table["method"] == name]
+        if np.ptp(values) <= 1e-9 * np.abs(values).max():
+            raise InputError(
+                f"{settings.outcome} is {values[0]:g} at every point, so no key has any effect on "
+                "it. Choose another --outcome, other keys or wider ranges."
+            )
+        scaled = np.log10(1 + values) if settings.scale == "log" else values
+        indices = indices.assign(**analyse(name, design, scaled, seed))
+    indices = indices.sort_values("total" if "sobol" in designs else "mu_star", ascending=False)
+    missing = "; ".join(extremes.beyond_the_ode)
+    notes = [f"The ODE leaves out: {missing}."] if missing and engine == "ode" else []
+    return SensitivityResult(indices.reset_index(drop=True), table, engine, replicates, notes)
+
+
+def analyse(
+    method: str, design: NDArray[np.float64], values: NDArray[np.float64], seed: int
+) -> dict[str, NDArray[np.float64]]:
+    """Return a method's indices by column name, with the ends of their 95% bootstrap intervals."""
+    from SALib.analyze import morris, sobol
+
+    problem, options = _unit_problem(design.shape[1]), {"num_resamples": _RESAMPLES, "seed": seed}
+    if method == "morris":
+        found = morris.analyze(problem, design, values, num_levels=_LEVELS, **options)
+        names = {"mu_star": "mu_star", "mu": "mu", "sigma": "sigma"}
+    else:
+        found = sobol.analyze(problem, values, calc_second_order=False, **options)
+        names = {"first_order": "S1", "total": "ST"}
+    columns = {}
+    for name, theirs in names.items():
+        value = columns[name] = np.asarray(found[theirs], dtype=np.float64)
+        if (margin := found.get(f"{theirs}_conf")) is not None:
+            columns |= {f"{name}_low": value - margin, f"{name}_high": value + margin}
+    return {name: np.asarray(column).round(6) for name, column in columns.items()}
+
+
+def _factor(key: str, text: str, scenario: Scenario) -> Factor:
+    if not number_type(key) or text.count(":") != 1 or "," in text:
+        factor = Factor(key, choices=tuple(expand(key, text, "--vary")))
+    else:
+        low, high = map(float, range_ends(text, f"--vary: {key}"))
+        in_days = key == "response.test_cycle_days" and scenario.testing.scheduled
+        factor = Factor(key, low, high, whole=number_type(key) is int or in_days)
+        if factor.whole and (low % 1 or high % 1):
+            raise InputError(f"--vary: {key} takes whole numbers, so {text} cannot be its range.")
+    if factor.value(0) == factor.value(1):
+        raise InputError(f"--vary: {key} has one value. Give a range, LOW:HIGH, or use --set.")
+    return factor
+
+
+def _extremes(scenario: Scenario, factors: list[Factor]) -> Survey:
+    """Check both ends of every range, which the sample may miss."""
+    ends = [{factor.key: factor.value(share) for factor in factors} for share in (0, 1)]
+    return survey(Variants(scenario, ends, "--vary"), agents=False)
+
+
+def _unit_problem(factors: int) -> dict[str, Any]:
+    names = [f"x{number}" for number in range(factors)]
+    return {"num_vars": factors, "names": names, "bounds": [[0, 1]] * factors}
+
+
+def _design(
+    method: str, factors: list[Factor], settings: SensitivitySettings, seed: int
+) -> NDArray[np.float64]:
+    """Return points in the unit cube, shape (points, factors)."""
+    from SALib.sample import morris, sobol
+
+    problem = _unit_problem(len(factors))
+    if method == "morris":
+        return np.asarray(morris.sample(problem, settings.trajectories, _LEVELS, seed=seed))
+    return np.asarray(sobol.sample(problem, settings.samples, calc_second_order=False, seed=seed))
+
+
+def _evaluate(
+    scenario: Scenario,
+    points: list[dict[str, Any]],
+    engine: str,
+    replicates: int,
+    outcome: str,
+    workers: Workers,
+    progress: Progress,
+) -> NDArray[np.float64]:
+    """Return the mean outcome at each point. A point that recurs is run once."""
+    distinct = {json.dumps(point): point for point in points}
+    variants = Variants(scenario, list(distinct.values()), "--vary")
+    found = survey(variants, engine != "ode", progress)
+    if engine != "ode" and len(found.sharing) > MAX_CALIBRATIONS:
+        raise InputError(
+            f"These keys need {len(found.sharing):,} calibrations of the village, and the limit is "
+            f"{MAX_CALIBRATIONS}. Vary fewer keys that change how people move."
+        )
+    wanted = {index: [range(replicates)] for index in range(len(variants))}
+    totals, column = np.zeros(len(variants)), OUTCOMES.index(outcome)
+    with workers.started(len(variants) * replicates) as pool:
+        dispatcher = Dispatcher(variants, found, pool, progress)
+        if engine != "ode":
+            dispatcher.calibrate(wanted)
+        for index, _, rows in dispatcher.run(wanted, engine):
+            totals[index] += math.fsum(row[column] or 0 for row in rows)
+    means = dict(zip(distinct, totals / replicates, strict=True))
+    return np.array([means[json.dumps(point)] for point in points])

@@ -1,0 +1,114 @@
+"""Workers on a Dask cluster."""
+
+import logging
+import os
+import sys
+import time
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager
+from importlib.machinery import ModuleSpec
+from typing import Any, cast
+
+from village_sim.errors import InputError, require_extra
+from village_sim.experiments.sweep.batch import Batch, Rows, run_batch
+
+CONNECT_SECONDS = 10.0
+_LOOPBACK = "127.0.0.1"
+_RECOUNT_SECONDS = 1.0
+
+
+class Cluster:
+    """A connection to a scheduler, or with the address "local", a cluster of its own."""
+
+    def __init__(self, address: str, local_workers: int) -> None:
+        self._dask = require_extra("distributed", "cluster")
+        self._address, self.is_remote = address, address != "local"
+        self._size, self._counted_at = 0, -_RECOUNT_SECONDS
+        with ExitStack() as stack:
+            if not self.is_remote:
+                stack.enter_context(_script_left_out_of_workers())
+                address = stack.enter_context(self._local(local_workers)).scheduler_address
+            self._client = stack.enter_context(self._connect(address))
+            self._opened = stack.pop_all()
+
+    def size(self) -> int:
+        """Return how many batches can run at once. Workers come and go, so it may be 0."""
+        if time.monotonic() - self._counted_at > _RECOUNT_SECONDS:
+            with self._failures_explained():
+                self._size = sum(self._client.nthreads().values())
+            self._counted_at = time.monotonic()
+        return self._size
+
+    def submit(self, batch: Batch) -> Any:
+        """Queue a batch. If its worker dies, Dask gives it to another."""
+        with self._failures_explained():
+            return self._client.submit(_run_on_worker, batch, pure=False)
+
+    def rows(self, future: Any) -> Rows:
+        """Return what a finished batch gave."""
+        with self._failures_explained():
+            return cast(Rows, future.result())
+
+    def close(self) -> None:
+        """Disconnect, which cancels the batches under way. Only a local cluster is shut down."""
+        self._opened.close()
+
+    def _local(self, workers: int) -> Any:
+        return self._dask.LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host=_LOOPBACK,
+            dashboard_address=None,
+            # Even with no dashboard, the scheduler opens an HTTP port: by default 8787.
+            scheduler_kwargs={"dashboard_address": f"{_LOOPBACK}:0"},
+            memory_limit=0,  # Dask would count the shared recordings against every worker
+            silence_logs=logging.CRITICAL,
+        )
+
+    def _connect(self, address: str) -> Any:
+        try:
+            return self._dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, OverflowError):
+            raise InputError(
+                f"--cluster {address}: no Dask scheduler answers there. Give its address, as "
+                "tcp://HOST:PORT, or use --cluster local."
+            ) from None
+
+    @contextmanager
+    def _failures_explained(self) -> Iterator[None]:
+        try:
+            yield
+        except self._dask.KilledWorker:
+            raise ChildProcessError(
+                "Several Dask workers died on the same runs. Give them more memory or time"
+            ) from None
+        except ImportError as error:
+            raise InputError(
+                f"--cluster {self._address}: {error}. Install this version of village-sim for the "
+                "scheduler and every worker."
+            ) from None
+        except (Exception, CancelledError) as error:
+            lost = isinstance(error, CancelledError | self._dask.comm.CommClosedError)
+            if lost or self._client.status != "running":
+                raise ConnectionError(f"Lost the Dask cluster at {self._address}") from None
+            raise
+
+
+def _run_on_worker(batch: Batch) -> Rows:
+    os.environ.setdefault("VILLAGE_SIM_THREADS", "1")
+    return run_batch(batch)
+
+
+@contextmanager
+def _script_left_out_of_workers() -> Iterator[None]:
+    """Keep spawned processes from running the user's script again, which may have no main guard.
+
+    `multiprocessing` skips a main module whose import name is "__main__".
+    """
+    main = sys.modules["__main__"]
+    spec, main.__spec__ = getattr(main, "__spec__", None), ModuleSpec("__main__", None)
+    try:
+        yield
+    finally:
+        main.__spec__ = spec

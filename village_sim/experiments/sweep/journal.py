@@ -1,0 +1,82 @@
+"""The rows of a sweep on disk: a file that only grows, and that any interruption leaves usable.
+
+A line is `CRC ENGINE POLICY FIRST COUNT ROWS`: a CRC-32 of the rest, then where the rows belong,
+then the rows as JSON. A line that fails its check is ignored, so its runs are done again.
+"""
+
+import json
+import os
+import time
+import zlib
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from village_sim.experiments.sweep.batch import OUTCOMES, Rows
+
+_SYNC_SECONDS = 5.0
+
+
+class Journal:
+    """An open journal. Only the positions of its lines are held in memory."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._lines: dict[tuple[str, int], list[tuple[int, int, int]]] = defaultdict(list)
+        self._synced_at, self._line_is_open = time.monotonic(), False
+
+    def read(self) -> None:
+        """Find the whole lines that the file already has."""
+        if not self.path.exists():
+            return
+        with self.path.open("rb") as file:
+            position = 0
+            for line in file:
+                checksum, _, content = line.rstrip().partition(b" ")
+                if content and checksum == b"%08x" % zlib.crc32(content):
+                    engine, policy, first, count, _ = content.split(b" ", 4)
+                    place = (int(first), int(count), position)
+                    self._lines[engine.decode(), int(policy)].append(place)
+                position, self._line_is_open = position + len(line), not line.endswith(b"\n")
+
+    def append(self, engine: str, policy: int, first: int, rows: Rows) -> None:
+        """Store the rows of consecutive replicates."""
+        text = json.dumps(rows, separators=(",", ":"))
+        content = f"{engine} {policy} {first} {len(rows)} {text}".encode()
+        with self.path.open("ab") as file:
+            file.write(b"\n" * self._line_is_open)
+            position, self._line_is_open = file.tell(), True
+            file.write(b"%08x %s\n" % (zlib.crc32(content), content))
+            file.flush()
+            if time.monotonic() - self._synced_at > _SYNC_SECONDS:
+                os.fsync(file.fileno())
+                self._synced_at = time.monotonic()
+        self._line_is_open = False
+        self._lines[engine, policy].append((first, len(rows), position))
+
+    def missing(self, engine: str, policy: int, replicates: int) -> list[range]:
+        """Return which of a policy's first `replicates` are not stored."""
+        gaps, end = [], 0
+        for first, count, _ in sorted(self._lines[engine, policy]):
+            gaps.append(range(end, min(first, replicates)))
+            end = max(end, first + count)
+        return [gap for gap in (*gaps, range(end, replicates)) if gap]
+
+    def blocks(self, engine: str, policy: int) -> Iterator[tuple[int, NDArray[np.float64]]]:
+        """Yield the first replicate and the rows of each stored line of a policy."""
+        for first, _, position in self._lines[engine, policy]:
+            with self.path.open("rb") as file:
+                file.seek(position)
+                rows = json.loads(file.readline().split(b" ", 5)[5])
+            yield first, np.array(rows, dtype=np.float64)
+
+    def rows(self, engine: str, policy: int, replicates: int) -> NDArray[np.float64]:
+        """Return a policy's rows in order, shape (replicates, outcomes)."""
+        rows = np.full((replicates, len(OUTCOMES)), np.nan)
+        for first, block in self.blocks(engine, policy):
+            if first < replicates:
+                rows[first : first + len(block)] = block[: replicates - first]
+        return rows

@@ -1,0 +1,174 @@
+"""What a sweep will run, checked in full before any of it starts."""
+
+import hashlib
+import itertools
+import json
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+import pandas as pd
+
+from village_sim.errors import InputError
+from village_sim.experiments.sweep.values import MAX_POLICIES, cell, check_variable, expand
+from village_sim.experiments.sweep.variants import (
+    LINKS,
+    MAX_CALIBRATIONS,
+    Survey,
+    Variants,
+    needs_own_recording,
+    survey,
+)
+from village_sim.progress import Progress, silent
+from village_sim.scenario import Scenario
+from village_sim.scenario.keys import flatten
+from village_sim.scenario.limits import MAX_POPULATION, MAX_REPLICATES
+from village_sim.scenario.schema import RunSettings
+
+MAX_RUNS = 50_000_000
+DEFAULT_REPLICATES = {"replay": 200, "walk": 10, "ode": 1}
+THREE_LEVERS = {
+    "response.contacts": "4:8",
+    "response.test_cycle_days": "1:7:2",
+    "response.day": "7,11,15",
+}
+_DEFAULT_RISK = 0.05
+_LARGE_AT_LEAST, _LARGE_PER_INITIAL_CASE = 100, 5
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Every combination of the `axes` is a policy. The last key changes fastest.
+
+    The target is to keep the chance of `large` or more infections under `risk`.
+    """
+
+    axes: dict[str, list[Any]]
+    variants: Variants
+    survey: Survey
+    engine: str
+    replicates: int
+    large: int
+    risk: float
+
+    @property
+    def name(self) -> str:
+        """A short digest of all that decides the rows, apart from how many there are."""
+        scenario = shared_values(self.variants.base, self.axes)
+        text = json.dumps([scenario, list(self.axes.items()), self.engine, self.survey.linked])
+        return hashlib.sha256(text.encode()).hexdigest()[:8]
+
+    def policies(self) -> pd.DataFrame:
+        """Return one row for each policy, with one column for each varied key."""
+        cells = ([cell(value) for value in values] for values in self.axes.values())
+        return pd.DataFrame(itertools.product(*cells), columns=list(self.axes))
+
+    def resolved_scenario(self) -> Scenario:
+        """Return the base scenario with the `[sweep]` table that gives this sweep again."""
+        table: dict[str, Any] = {
+            key: ["none" if value is None else value for value in values]
+            for key, values in self.axes.items()
+        }
+        table |= {name: getattr(self, name) for name in ("engine", "replicates", "large", "risk")}
+        return self.variants.base.model_copy(update={"sweep": table})
+
+
+def plan_sweep(
+    scenario: Scenario,
+    vary: Mapping[str, Any] | None = None,
+    *,
+    engine: str | None = None,
+    replicates: int | None = None,
+    large: int | None = None,
+    risk: float | None = None,
+    fixed: Collection[str] = (),
+    progress: Progress = silent,
+) -> Plan:
+    """Check a sweep. Keys in `fixed` are left out of a `[sweep]` table and of the three levers."""
+    table = dict(scenario.sweep)
+
+    def option(name: str, given: Any, usual: Any = None) -> Any:
+        from_table = table.pop(name, usual)
+        return from_table if given is None else given
+
+    engine = option("engine", engine, scenario.run.engine)
+    replicates = _whole("replicates", option("replicates", replicates, scenario.run.replicates))
+    large = _whole("large", option("large", large))
+    chance = _chance(option("risk", risk, _DEFAULT_RISK))
+    if large and large > MAX_POPULATION:
+        raise InputError(f"--large must be at most {MAX_POPULATION:,}, not {large:,}.")
+    source = "[sweep]" if table and not vary else "--vary"
+    given = chosen_keys(vary, table or THREE_LEVERS, fixed, source)
+    axes = {key: expand(key, values, source) for key, values in given.items()}
+    _check_size(axes, engine != "ode", replicates or 1)
+
+    base = scenario.model_copy(update={"sweep": {}, "run": RunSettings()})
+    settings = [dict(zip(axes, row, strict=True)) for row in itertools.product(*axes.values())]
+    variants = Variants(base, settings, source)
+    found = survey(variants, agents=engine != "ode", progress=progress)
+    engine = found.engine(engine)
+    large = large or max(_LARGE_AT_LEAST, _LARGE_PER_INITIAL_CASE * found.most_initial_cases)
+    return Plan(axes, variants, found, engine, replicates_for(engine, replicates), large, chance)
+
+
+def chosen_keys(
+    vary: Mapping[str, Any] | None, usual: Mapping[str, Any], fixed: Collection[str], source: str
+) -> dict[str, Any]:
+    """Return `vary`, or else the usual keys that are not `fixed`, with every key checked."""
+    if not isinstance(vary, Mapping | None):
+        raise InputError("vary must map keys to values, as in {'response.contacts': [4, 6, 8]}.")
+    fixed = flatten(dict.fromkeys(fixed))
+    given = {str(key).strip().lower(): values for key, values in (vary or usual).items()}
+    for key in given:
+        check_variable(key, source)
+        if vary and key in fixed:
+            raise InputError(f"{key} is in both --set and --vary. Leave one of them out.")
+    if not (given := {key: values for key, values in given.items() if key not in fixed}):
+        raise InputError("--set fixes every key that would vary. Name another with --vary.")
+    return given
+
+
+def replicates_for(engine: str, asked: Any, usual: Mapping[str, int] = DEFAULT_REPLICATES) -> int:
+    """Return the replicates to run. The ODE has no chance in it, so one is all there is."""
+    replicates = _whole("replicates", asked) or usual[engine]
+    return 1 if engine == "ode" else replicates
+
+
+def shared_values(base: Scenario, axes: Collection[str]) -> dict[str, Any]:
+    """Return, by dotted key, the values that bear on the rows and that all policies share."""
+    values = base.model_dump(mode="json", exclude={"description", "format_version", "run", "sweep"})
+    return {key: value for key, value in flatten(values).items() if key not in (*axes, *LINKS)}
+
+
+def _whole(option: str, asked: Any) -> int | None:
+    if asked is None:
+        return None
+    if isinstance(asked, bool) or not isinstance(asked, Integral) or int(asked) < 1:
+        raise InputError(f"--{option} must be a whole number from 1 up, not {asked!r}.")
+    return int(asked)
+
+
+def _chance(asked: Any) -> float:
+    if not isinstance(asked, Real) or not 1e-9 <= float(asked) < 1:
+        raise InputError(f"--risk must lie between 0 and 1, such as 0.05 for 5%, not {asked!r}.")
+    return float(asked)
+
+
+def _check_size(axes: Mapping[str, list[Any]], agents: bool, asked: int) -> None:
+    policies, replicates = math.prod(map(len, axes.values())), asked if agents else 1
+    if policies > MAX_POLICIES or replicates > MAX_REPLICATES or policies * replicates > MAX_RUNS:
+        factors = " × ".join(f"{len(values):,}" for values in axes.values())
+        runs = f", and {policies * replicates:,} runs at {replicates:,} replicates each"
+        raise InputError(
+            f"This sweep has {policies:,} policies ({factors}){runs * (replicates > 1)}. The "
+            f"limits are {MAX_POLICIES:,} policies, {MAX_REPLICATES:,} replicates and "
+            f"{MAX_RUNS:,} runs. Vary fewer values, or lower --replicates."
+        )
+    moving = {key: len(values) for key, values in axes.items() if needs_own_recording(key)}
+    if agents and (villages := math.prod(moving.values())) > MAX_CALIBRATIONS:
+        raise InputError(
+            f"This sweep has {villages:,} values of {' × '.join(moving)}, and each needs its own "
+            f"calibration. The limit is {MAX_CALIBRATIONS}. Take larger steps, or --engine ode."
+        )

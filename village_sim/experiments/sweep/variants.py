@@ -1,0 +1,125 @@
+"""Many variants of one scenario: checking them all, and finding the recordings that they share."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from village_sim.errors import InputError
+from village_sim.experiments.sweep.values import cell
+from village_sim.meanfield.reproduction import response_r0
+from village_sim.meanfield.scope import beyond_the_ode
+from village_sim.model.cast import build_cast
+from village_sim.model.replay import replay_obstacle
+from village_sim.progress import Progress, silent
+from village_sim.scenario import Scenario, load_scenario
+from village_sim.scenario.policy import facilities_under, possible_policies
+
+ENGINES = ("replay", "walk", "ode")
+MAX_CALIBRATIONS = 500
+LINKS = ("village.map", "arrivals.table", "disease.beta_from")
+_MOVEMENT = (
+    *("population", "village.", "routine.", "facilities.", "staff.share"),
+    *("teams.room_size", "teams.table_size", "arrivals.table", "arrivals.delegations"),
+)
+_ATTENDANCE = ("disease.initial_", "arrivals.first_day", "arrivals.last_day")
+
+
+def needs_own_recording(key: str) -> bool:
+    """Return whether each value of a key costs the agents a calibration or a recording."""
+    return key.startswith(_MOVEMENT) or key.endswith((".contacts", ".activity"))
+
+
+@dataclass(frozen=True)
+class Variants:
+    """A base scenario, and the values that each variant puts in it. `source` names them."""
+
+    base: Scenario
+    settings: Sequence[Mapping[str, Any]]
+    source: str
+
+    def __len__(self) -> int:
+        return len(self.settings)
+
+    def scenario(self, index: int) -> Scenario:
+        """Return one variant. They are made on demand, since each may hold a map."""
+        try:
+            return load_scenario(self.base, self.settings[index], source=self.source)
+        except InputError as error:
+            raise self.blame(index, error) from None
+
+    def blame(self, index: int, error: InputError) -> InputError:
+        """Return an error that also says which combination caused it."""
+        values = ", ".join(f"{key}={cell(value)}" for key, value in self.settings[index].items())
+        return InputError(f"{error} (In the combination {values[:300]}.)")
+
+
+@dataclass
+class Survey:
+    """What one pass over the variants finds.
+
+    Attributes:
+        sharing: The variants, in groups whose members need the same calibrations and recordings.
+            The most contacts come first, since they are the likeliest to be out of reach.
+        r0: The ODE's ℜ₀ under each variant's response.
+        linked: A digest of what the varied file names lead to.
+        replay_obstacle: Why replay cannot serve, if it cannot.
+        beyond_the_ode: The measures that some variant uses and the ODE leaves out.
+    """
+
+    sharing: list[list[int]] = field(default_factory=list)
+    r0: list[float] = field(default_factory=list)
+    linked: str = ""
+    replay_obstacle: str | None = None
+    beyond_the_ode: list[str] = field(default_factory=list)
+    largest_population: int = 1
+    most_initial_cases: int = 0
+
+    def engine(self, asked: str | None) -> str:
+        """Return the engine asked for if it can serve, or else replay wherever that can."""
+        if asked is None:
+            return "walk" if self.replay_obstacle else "replay"
+        if asked not in ENGINES:
+            raise InputError(f"--engine must be replay, walk or ode, not '{asked}'.")
+        if asked == "replay" and self.replay_obstacle:
+            raise InputError(f"{self.replay_obstacle} Use the walk engine (--engine walk).")
+        return asked
+
+
+def survey(variants: Variants, agents: bool, progress: Progress = silent) -> Survey:
+    """Check every variant, short of calibrating it. `agents` adds the checks of the village."""
+    found, linked = Survey(), hashlib.sha256()
+    sharing: dict[tuple[float, str], list[int]] = {}
+    villages: set[str] = set()
+    for index, setting in enumerate(variants.settings):
+        progress("Checking every combination", index, len(variants))
+        scenario = variants.scenario(index)
+        disease, village = scenario.disease, _values_of(setting, _MOVEMENT + _ATTENDANCE)
+        if agents and village not in villages:
+            villages.add(village)
+            try:
+                build_cast(scenario)
+            except InputError as error:
+                raise variants.blame(index, error) from None
+        policies = possible_policies(scenario)
+        levels = {repr((p.contacts, p.activity, facilities_under(scenario, p))) for p in policies}
+        most_contacts = max(policy.contacts for policy in policies)
+        movement = f"{_values_of(setting, _MOVEMENT)}{sorted(levels)}"
+        sharing.setdefault((-most_contacts, movement), []).append(index)
+        if any(key in LINKS for key in setting):
+            teams = [team.model_dump(exclude_none=True) for team in scenario.arrivals.delegations]
+            linked.update(json.dumps([scenario.village.map_text, teams, disease.beta]).encode())
+        found.r0.append(response_r0(scenario))
+        found.replay_obstacle = found.replay_obstacle or replay_obstacle(scenario)
+        found.beyond_the_ode = list(dict.fromkeys(found.beyond_the_ode + beyond_the_ode(scenario)))
+        found.largest_population = max(found.largest_population, scenario.population)
+        initial_cases = disease.initial_exposed + disease.initial_infectious
+        found.most_initial_cases = max(found.most_initial_cases, initial_cases)
+    found.sharing = [sharing[group] for group in sorted(sharing)]
+    found.linked = linked.hexdigest()[:16]
+    return found
+
+
+def _values_of(setting: Mapping[str, Any], prefixes: tuple[str, ...]) -> str:
+    return repr([value for key, value in setting.items() if key.startswith(prefixes)])
