@@ -37,7 +37,10 @@ def snapshot(walk: Walk) -> Snapshot:
     """Return everyone's state now."""
     walkers, present = walk.traffic.crowd.walkers, walk.outbreak.persons["present"].copy()
     return Snapshot(
-        *(walkers[name].copy() for name in ("x", "y", "vx", "vy")),
+        x=walkers["x"].copy(),
+        y=walkers["y"].copy(),
+        vx=walkers["vx"].copy(),
+        vy=walkers["vy"].copy(),
         on_grid=~walkers["indoors"],
         in_room=(walkers["depth"] == 0) & present,
         present=present,

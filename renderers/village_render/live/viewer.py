@@ -1,0 +1,139 @@
+"""One frame of the live view, put together from its parts."""
+
+import numpy as np
+import pygame
+from numpy.typing import NDArray
+
+from village_render.live import following, overlays, theme
+from village_render.live.buildings import Residences, draw_places
+from village_render.live.camera import Camera
+from village_render.live.controls import Buttons
+from village_render.live.crowd import Canvas
+from village_render.live.flashes import FLASH_SECONDS, draw_flashes
+from village_render.live.ground import Ground
+from village_render.live.panel import PANEL_WIDTH, Panel
+from village_render.live.player import Player, Scene
+from village_render.live.toolbar import TOOLBAR_HEIGHT, draw_toolbar
+
+DEFAULT_SIZE = (1280, 800)
+SMALLEST_SIZE = (640, 480)
+_SMALLEST_SCALE = 0.78  # below this the type cannot be read, so the layout tightens instead
+_FOLLOW_SCALE = 14
+_FOLLOW_SPEED = 15
+_NOTICE_SECONDS = 6
+_SHORTEST_FLASH_TICKS = 6
+_CLOSED = "The village has closed. Press Q to save the results and quit, or R to restart."
+
+
+class Viewer:
+    """Draws a player's scene on any surface. It needs no display."""
+
+    def __init__(self, player: Player, size: tuple[int, int] = DEFAULT_SIZE) -> None:
+        self.player, self.stage = player, player.stage
+        self.by_behaviour = False
+        self.help_shown = False
+        self.tracking = False  # whether the camera stays on the followed person
+        self.buttons, self.trail = Buttons(), following.Trail()
+        self.card_area = pygame.Rect()
+        self.residences = Residences(self.stage)
+        height, width = self.stage.terrain.shape
+        self.camera = Camera((width, height), size)
+        self._ground = Ground(self.stage.terrain)
+        self._heat_levels: NDArray[np.floating] | None = None
+        self._seconds, self._notice, self._notice_until = 0.0, "", 0.0
+        self._lay_out(size)
+
+    @property
+    def notice(self) -> str:
+        """The sentence at the foot of the map, if there is one."""
+        if self._seconds < self._notice_until:
+            return self._notice
+        return _CLOSED if self.player.finished else ""
+
+    def follow(self, person: int, slow_down: bool = True) -> None:
+        """Follow a person, close enough and slowly enough to see each step."""
+        self.player.follow, self.tracking = person, True
+        if slow_down:
+            self.player.speed = min(self.player.speed, _FOLLOW_SPEED)
+        self.camera.zoom(max(1, _FOLLOW_SCALE * self.scale / self.camera.scale))
+
+    def draw(self, surface: pygame.Surface, seconds: float) -> None:
+        """Draw the frame that comes `seconds` after the last."""
+        if surface.get_size() != self.size:
+            self._lay_out(surface.get_size())
+        player, scene = self.player, self.player.scene
+        self._seconds += seconds
+        if player.task is None:
+            while player.notices:
+                self._notice = player.notices.popleft()
+                self._notice_until = self._seconds + _NOTICE_SECONDS
+        self._draw_map(scene)
+        surface.blit(self._canvas.surface)
+
+        pen = theme.Pen(surface, self.scale)
+        self.buttons.areas.clear()
+        draw_toolbar(pen, self.buttons, pen.width - PANEL_WIDTH, player, self.by_behaviour)
+        show_seconds = player.paused or player.speed < 60
+        Panel(pen, self.buttons, self.stage).draw(scene.moment if scene else None, show_seconds)
+        if self.help_shown:
+            overlays.draw_help(pen)
+
+    def _lay_out(self, size: tuple[int, int]) -> None:
+        self.size = size
+        fitting = min(side / usual for side, usual in zip(size, DEFAULT_SIZE, strict=True))
+        self.scale = max(_SMALLEST_SCALE, fitting)
+        width = max(1, size[0] - round(PANEL_WIDTH * self.scale))
+        height = max(1, size[1] - round(TOOLBAR_HEIGHT * self.scale))
+        self.map_area = pygame.Rect(0, 0, width, height)
+        self.camera.resize((width, height))
+        self._canvas = Canvas((width, height))
+
+    def _draw_map(self, scene: Scene | None) -> None:
+        player, camera, pen = self.player, self.camera, theme.Pen(self._canvas.surface, self.scale)
+        if (levels := player.heat_levels) is not self._heat_levels:
+            self._heat_levels = levels
+            self._ground.show_heat(levels)
+        if scene:
+            self._draw_scene(pen, scene)
+        else:
+            self._ground.draw(pen.surface, camera)
+            self.residences.draw(pen, camera, None)
+            draw_places(pen, camera, self.stage)
+        if task := player.task:
+            overlays.draw_task(pen, task, self._seconds)
+        elif notice := self.notice:
+            overlays.draw_notice(pen, notice)
+
+    def _draw_scene(self, pen: theme.Pen, scene: Scene) -> None:
+        moment, camera = scene.moment, self.camera
+        people, followed = moment.people, moment.followed
+        x, y = _positions(scene)
+        at = (float(x[followed.person]), float(y[followed.person])) if followed else (0, 0)
+        if followed and self.tracking:
+            camera.look_at(at[0] + 0.5, at[1] + 0.5)
+        self._ground.draw(pen.surface, camera)
+        self.residences.draw(pen, camera, people)
+        self._canvas.draw_people(
+            camera,
+            people,
+            (x, y),
+            by_behaviour=self.by_behaviour,
+            only_infected=self._heat_levels is not None and not self.by_behaviour,
+            scale=self.scale,
+        )
+        draw_places(pen, camera, self.stage)
+        lasting = max(_SHORTEST_FLASH_TICKS, FLASH_SECONDS * self.player.ticks_per_second)
+        draw_flashes(pen, camera, moment.infections, moment.tick - 1 + scene.glide, lasting)
+        self.trail.extend(moment)
+        self.card_area = pygame.Rect()
+        if followed:
+            following.draw_route(pen, camera, followed, self.trail, at)
+            self.card_area = following.draw_card(pen, moment, followed)
+
+
+def _positions(scene: Scene) -> tuple[NDArray[np.number], NDArray[np.number]]:
+    now = scene.moment.people
+    if scene.before is None:
+        return now.x, now.y
+    then, behind = scene.before.people, np.float32(1 - scene.glide)
+    return now.x + behind * (then.x - now.x), now.y + behind * (then.y - now.y)

@@ -1,0 +1,210 @@
+"""The walk engine, as a source for the live view."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from village_render.live.source import Infections, Lever, Levers, Moment, Plan, Refused
+from village_sim.cli.watch_person import describe_person
+from village_sim.cli.watch_stage import stage_of
+from village_sim.errors import InputError
+from village_sim.experiments import steering
+from village_sim.experiments.ensemble import WALKING, RunResult, result_of_walk
+from village_sim.meanfield.ode import solve_ode
+from village_sim.meanfield.reproduction import policy_r0
+from village_sim.model.calibration import calibrate
+from village_sim.model.engines import Walks
+from village_sim.model.tables import DAILY_COLUMNS, daily_counts
+from village_sim.model.view import contact_heat, snapshot
+from village_sim.model.walk import Walk
+from village_sim.progress import Progress
+from village_sim.scenario import Scenario
+from village_sim.scenario.in_force import measures_in_force
+from village_sim.scenario.policy import Policy, policy_on, timeline
+
+_CYCLES_DAYS = (1, 2, 3, 4, 5, 6, 7, 10, 14)
+_CONTACTS = tuple(range(769))
+
+
+class WalkSource:
+    """One walk of a scenario, the same as replicate 0 of `run`. See `live.source.Source`."""
+
+    def __init__(self, scenario: Scenario, title: str) -> None:
+        self.planned = scenario
+        self.stage = stage_of(scenario, title)
+        self.changes: steering.Changes = {}
+        self._proposed: steering.Changes = {}
+        self._walk: Walk | None = None
+        self._planned_ode = _ode_infected(scenario)
+
+    @property
+    def walk(self) -> Walk:
+        """The run under way."""
+        assert self._walk is not None, "call start() first"
+        return self._walk
+
+    @property
+    def tick(self) -> int:
+        """Ticks since opening."""
+        return self._walk.tick if self._walk else 0
+
+    def start(self, progress: Progress) -> None:
+        """Begin at opening, dropping any run so far with its changes."""
+        walk = Walk(Walks(self.planned, progress).cast, 0, progress)
+        walk.advance(1)  # compiles, while the message about that is up
+        snapshot(walk), daily_counts(walk.outbreak)
+        self._walk, self.changes, self._proposed = walk, {}, {}
+        self._plan: Plan | None = None
+        self._daily = np.zeros((0, len(DAILY_COLUMNS)), np.int64)
+        self._infections, self._cases_seen = Infections(*np.zeros((3, 0), np.int64)), 0
+
+    def advance(self, ticks: int) -> None:
+        """Run for some ticks, or until closing."""
+        self.walk.advance(ticks)
+
+    def is_empty(self) -> bool:
+        """Return whether everyone is indoors."""
+        return self.walk.traffic.tally("outdoors") == 0
+
+    def contact_heat(self) -> NDArray[np.int64]:
+        """Return the pairs seen at each cell since opening."""
+        return contact_heat(self.walk)
+
+    def moment(self, follow: int | None) -> Moment:
+        """Return the village now."""
+        walk, people = self.walk, snapshot(self.walk)
+        if len(self._daily) != int(walk.time) + 1:
+            self._daily = daily_counts(walk.outbreak)[: int(walk.time) + 1]
+        if self._plan is None or self._plan.coming_day != walk.days_started:
+            self._plan = self._make_plan()
+        daily = dict(zip(DAILY_COLUMNS, self._daily.T, strict=True))
+        return Moment(
+            tick=walk.tick,
+            people=people,
+            plan=self._plan,
+            infections=self._infections_so_far(),
+            daily=np.column_stack([daily["exposed"], daily["infectious"]]),
+            cumulative_infections=len(walk.outbreak.cases),
+            isolated=int(np.count_nonzero(walk.outbreak.isolated(walk.time))),
+            contacts=self._contacts(daily),
+            followed=None if follow is None else describe_person(walk, self.stage, people, follow),
+        )
+
+    def propose(self, lever: Lever, steps: int) -> None:
+        """Move a lever up (1) or down (−1) for the coming day."""
+        walk = self.walk
+        if walk.days_started >= self.planned.days:
+            raise Refused("Measures change at midnight, and no day is left. Press R to restart.")
+        value = getattr(steering.coming_policy(walk, self.planned, self._proposed), lever)
+        if value is None and steps > 0:
+            raise Refused("Nobody is tested yet. Shorten the cycle to start testing.")
+        stops = _CONTACTS if lever == "contacts" else _CYCLES_DAYS
+        beyond = [stop for stop in stops[::steps] if value is None or (stop - value) * steps > 0]
+        wanted = beyond[0] if beyond else None
+        proposed = steering.with_change(walk, self.planned, self._proposed, lever, wanted)
+        # Past the last stop lies "no tests", if that is what the day would have had anyway.
+        untested = getattr(steering.coming_policy(walk, self.planned, proposed), lever) is None
+        if wanted is None and not (untested and steps > 0):
+            name = "The contacts" if lever == "contacts" else "The test cycle"
+            raise Refused(f"{name} cannot go any {'higher' if steps > 0 else 'lower'}.")
+        self._proposed, self._plan = proposed, None
+
+    def preparation(self) -> Callable[[Progress], None]:
+        """Return the calibration that the proposal needs, to be run on any thread."""
+        contacts = self._proposed.get(self.walk.days_started, {}).get("contacts")
+
+        def prepare(progress: Progress) -> None:
+            if contacts is None:
+                return
+            try:
+                calibrate(self.planned, contacts, progress)
+            except InputError as error:
+                raise Refused(f"Not changed: {error}") from error
+
+        return prepare
+
+    def decide(self, accepted: bool) -> None:
+        """Make the proposal part of the run, or drop it."""
+        self.changes = self._proposed = self._proposed if accepted else self.changes
+        self.walk.follow(self._scenario(self.changes))
+        self._plan = None
+
+    def finish(self, progress: Progress) -> None:
+        """Run on to closing, with a change that was still being prepared."""
+        if self._walk is None:
+            self.start(progress)
+        with suppress(Refused):
+            self.preparation()(progress)
+            self.decide(accepted=True)
+        while not self.walk.finished:
+            progress(WALKING, self.walk.time, self.planned.days)
+            self.advance(self.walk.ticks_per_day)
+
+    def result(self) -> RunResult:
+        """Return the run up to its last midnight."""
+        result = result_of_walk(self.walk)
+        result.notes.extend(steering.change_notes(self.changes))
+        log = result.transmissions
+        return replace(result, transmissions=log[log["time"] <= int(self.walk.time)])
+
+    def _scenario(self, changes: steering.Changes) -> Scenario:
+        return steering.steered(self.planned, changes, self.walk.outbreak.response_day)
+
+    def _make_plan(self) -> Plan:
+        outbreak, coming_day = self.walk.outbreak, self.walk.days_started
+        scenario = self._scenario(self._proposed)
+        policies = [p for p in timeline(scenario, outbreak.response_day) if p.day < scenario.days]
+        coming = _levers(policy_on(policies, coming_day))
+        later = ((p.day, _levers(p)) for p in policies if p.day > coming_day)
+        return Plan(
+            today=_levers(outbreak.policy),
+            coming=coming,
+            coming_day=coming_day,
+            later=next((step for step in later if step[1] != coming), None),
+            other_measures=self._other_measures(),
+            change_days=[policy.day for policy in policies[1:]],
+            r0=policy_r0(scenario, outbreak.policy),
+            ode_infected=_ode_infected(scenario) if self._proposed else self._planned_ode,
+            unchanged_ode_infected=self._planned_ode if self._proposed else None,
+        )
+
+    def _other_measures(self) -> list[str]:
+        """Return the scenario's other measures, without those that wait for the response."""
+        waiting = not self.walk.outbreak.policy.responding
+        return [
+            name
+            for name, settings in measures_in_force(self.planned).items()
+            if not (waiting and settings.endswith("from the response"))
+        ]
+
+    def _infections_so_far(self) -> Infections:
+        walk, cases = self.walk, self.walk.outbreak.cases
+        if len(cases) > self._cases_seen:
+            new, self._cases_seen = cases[self._cases_seen :], len(cases)
+            new = new[new["source"] >= 0]
+            x, y = walk.traffic.site.coordinates(new["cell"])
+            added = new["infected_at"] * walk.ticks_per_day, x, y
+            joined = map(np.concatenate, zip(self._infections, added, strict=True))
+            self._infections = Infections(*joined)
+        return self._infections
+
+    def _contacts(self, daily: dict[str, NDArray[np.int64]]) -> float:
+        """Return the contacts of a person who was free to go out yesterday, or so far on day 0."""
+        walk = self.walk
+        if walk.time < 1:
+            free = np.count_nonzero(walk.outbreak.free_until(0) > walk.time)
+            return walk.traffic.contacts_today / max(1, int(free))
+        away = daily["isolated"][-2:].mean() + daily["quarantined"][-1]
+        return float(walk.contacts_by_day[int(walk.time) - 1] / max(1, daily["present"][-1] - away))
+
+
+def _levers(policy: Policy) -> Levers:
+    return Levers(policy.contacts, policy.test_cycle_days)
+
+
+def _ode_infected(scenario: Scenario) -> NDArray[np.float64]:
+    ode = solve_ode(scenario)
+    return (ode["exposed"] + ode["infectious"]).to_numpy()

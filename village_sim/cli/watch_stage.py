@@ -1,0 +1,82 @@
+"""A scenario's map and routine, as the live view wants them."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from village_render.live.source import Building, Label, Stage, Terrain
+from village_sim.kernels.states import Place
+from village_sim.scenario import Scenario
+from village_sim.scenario.routine import minute_of_day
+from village_sim.village.labels import MapLabels, map_labels
+from village_sim.village.map import Symbol, VillageMap
+from village_sim.village.site import site_of
+
+_MINUTES_PER_DAY = 24 * 60
+_NEARLY_BUSIEST = 0.98
+_FLOORS = {Place.DINING: Terrain.DINING, Place.TRAINING: Terrain.TRAINING}
+_TERRAIN = {
+    Symbol.OBSTACLE: Terrain.WALL,
+    Symbol.RESIDENCE: Terrain.DOOR,
+    Symbol.SEAT: Terrain.SEAT,
+    Symbol.TRAINING: Terrain.TRAINING_SPOT,
+    Symbol.PLAZA: Terrain.PLAZA,
+    Symbol.BUS: Terrain.BUS,
+    Symbol.CLINIC: Terrain.CLINIC_DOOR,
+}
+
+
+def stage_of(scenario: Scenario, title: str) -> Stage:
+    """Return what stays the same throughout a run."""
+    village_map = site_of(scenario).map
+    labels, ticks_per_day = map_labels(village_map), scenario.village.ticks_per_day
+    first, busy, last = (
+        minute * ticks_per_day // _MINUTES_PER_DAY for minute in _times_of_day(scenario)
+    )
+    return Stage(
+        title=title,
+        terrain=_terrain(village_map, labels),
+        places=[
+            Label(place.name, tuple(place.area))
+            for place in sorted(labels.facilities, key=lambda place: -place.cells)
+        ],
+        residences=[
+            Building(home.name, home.door, tuple(home.building or (*home.door, 1, 1)))
+            for home in labels.residences
+        ],
+        population=scenario.population,
+        days=scenario.days,
+        ticks_per_day=ticks_per_day,
+        busy_tick=busy,
+        first_outing_tick=first,
+        last_outing_tick=last,
+    )
+
+
+def _terrain(village_map: VillageMap, labels: MapLabels) -> NDArray[np.uint8]:
+    terrain = np.full(village_map.symbols.shape, Terrain.GROUND, np.uint8)
+    for place, floor in _FLOORS.items():
+        terrain[village_map.zones == place] = floor
+    for symbol, kind in _TERRAIN.items():
+        terrain[village_map.symbols == symbol] = kind
+    for facility in labels.facilities:
+        if facility.place == Place.CLINIC:
+            left, top, width, height = facility.area
+            building = terrain[top : top + height, left : left + width]
+            building[building == Terrain.WALL] = Terrain.CLINIC
+    return terrain
+
+
+def _times_of_day(scenario: Scenario) -> tuple[int, int, int]:
+    """Return the minute of the first outing, of the start of the busiest time, and of the last."""
+    out, starts = np.zeros(_MINUTES_PER_DAY), []
+    for name, outing in vars(scenario.routine).items():
+        first, last = minute_of_day(outing.earliest), minute_of_day(outing.latest)
+        starts += [first, last] if outing.share else []
+        if name != "bus":  # the venues are off the map
+            leaving = np.zeros(_MINUTES_PER_DAY)
+            leaving[first : last + 1] = outing.share / (last + 1 - first)
+            out += np.convolve(leaving, np.ones(round(outing.minutes)))[:_MINUTES_PER_DAY]
+    if not starts:
+        return 0, 0, _MINUTES_PER_DAY
+    busy = int(np.argmax(out >= _NEARLY_BUSIEST * out.max()))
+    return min(starts), max(busy, min(starts)), max(starts)
