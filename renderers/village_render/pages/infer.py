@@ -1,0 +1,117 @@
+"""The report of `infer`."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from village_render.plots.infer import plot_fitted_counts, plot_posteriors
+from village_render.report import Plot, Report, Section, Table
+
+_TITLES = {
+    "onsets": "New onsets of symptoms",
+    "detected": "New detections",
+    "infections": "New infections",
+    "imported": "New imported infections",
+    "exposed": "Exposed people",
+    "infectious": "Infectious people",
+    "isolated": "People in isolation",
+    "quarantined": "People in quarantine",
+}
+_HEADINGS = {
+    "key": "Key",
+    "median": "Median",
+    "low": "95% from",
+    "high": "to",
+    "prior_low": "Prior from",
+    "prior_high": "to ",
+    "prior": "Prior",
+}
+
+
+def infer_report(
+    summary: Mapping[str, Any],
+    curves: pd.DataFrame,
+    posterior: pd.DataFrame,
+    notes: Sequence[str],
+    parameters: Mapping[str, Any],
+) -> Report:
+    """Return the page for a fit's summary and the tables of curves.csv and posterior.csv."""
+    estimates, fit, settings = summary["estimates"], summary["fit"], summary["settings"]
+    plots = [
+        Plot(
+            f"fit-{series}",
+            plot_fitted_counts(_TITLES[series], curves[curves["series"] == series]),
+            f"'{columns}' of {settings['data']}. The best runs are the {fit['kept_runs']:,} nearest "
+            "the data. New runs are those of scenario.toml that took off.",
+        )
+        for series, columns in settings["match"].items()
+    ]
+    rows = pd.DataFrame([{"key": key, **values} for key, values in estimates.items()])
+    infections = summary["infections"]
+    sections = [
+        Section("The fit, and where it fails", _failures(fit), plots),
+        Section(
+            "Estimates",
+            [
+                f"In the best runs, {infections['value']:,.0f} people ({infections['low']:,.0f} to "
+                f"{infections['high']:,.0f}) are infected by the last observed day. scenario.toml "
+                "holds the medians, and posterior.csv the values of each best run."
+            ],
+            [Plot("posterior", plot_posteriors(estimates, posterior), "Across each prior.")],
+            [Table(rows.rename(columns=_HEADINGS))],
+        ),
+        Section("How to read this", _method(fit, settings)),
+    ]
+    found = "; ".join(
+        f"{key} = {_short(one['median'])} ({_short(one['low'])} to {_short(one['high'])})"
+        for key, one in estimates.items()
+    )
+    answer = f"{_verdict(fit)} With 95% intervals: {found}."
+    worst = [] if fit["reproduces"] else fit["misses"][:1]
+    return Report("Fit to observed counts", answer, sections, [*worst, *notes], parameters)
+
+
+def _short(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def _verdict(fit: Mapping[str, Any]) -> str:
+    if fit["reproduces"]:
+        return "The counts could be a run of the fitted scenario."
+    if math.isnan(fit["typicality"]):
+        return "The fitted scenario seldom gives an outbreak of this size, so distrust the fit."
+    return "The fitted scenario does not reproduce the counts, so distrust its values."
+
+
+def _failures(fit: Mapping[str, Any]) -> list[str]:
+    text = [
+        f"{fit['counts_missed'] or 'None'} of the {fit['counts']:,} counts "
+        f"{'lies' if fit['counts_missed'] < 2 else 'lie'} outside the 95% range of the best runs. "
+        "With the right model, up to one in twenty does.",
+        *fit["misses"],
+    ]
+    if not math.isnan(fit["typicality"]):
+        text.append(
+            f"Of the new runs, {fit['typicality']:.1%} are as unlike every other run as the data "
+            "are. Under 2.5%, the fit is rejected."
+        )
+    if (died_out := fit["died_out"])["value"] >= 0.01:
+        text.append(
+            f"{died_out['value']:.0%} of new runs ({died_out['low']:.0%} to {died_out['high']:.0%}) "
+            "reach under a tenth of the observed counts, and are left out of these checks."
+        )
+    return text
+
+
+def _method(fit: Mapping[str, Any], settings: Mapping[str, Any]) -> list[str]:
+    return [
+        f"This is approximate Bayesian computation. Of {settings['simulations']:,} replayed "
+        f"epidemics, the {fit['kept_runs']:,} nearest the data were kept and weighted; they count "
+        f"as {fit['effective_runs']:.0f} independent ones. They lie within {fit['tolerance']:.3f} of "
+        "the data, on a scale where no cases at all would be 1.",
+        "The intervals allow for chance in the outbreak, and err on the wide side because no run "
+        "matches exactly. They take every other key, and the model itself, to be right. A fit that "
+        "is not rejected is not thereby proved.",
+    ]

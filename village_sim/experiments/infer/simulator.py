@@ -1,0 +1,158 @@
+"""Runs of the replay engine at chosen values, reduced to what was observed."""
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from village_sim.errors import InputError
+from village_sim.experiments.infer.observed import Observations, Series
+from village_sim.experiments.infer.sampler import Array
+from village_sim.experiments.infer.unknowns import REPORTED_SHARE, Unknown
+from village_sim.kernels.random import stream_key
+from village_sim.model.cast import build_cast
+from village_sim.model.replay import Replay, replay_obstacle
+from village_sim.model.tables import DAILY_COLUMNS, daily_counts
+from village_sim.model.threads import map_in_threads
+from village_sim.model.traffic import COMPILING
+from village_sim.progress import Progress
+from village_sim.scenario import Scenario, load_scenario
+from village_sim.scenario.table import Table
+
+_Table = TypeVar("_Table", bound=Table)
+_RUNS_PER_TASK = 32
+_MOST_STRETCHES = 14
+_INFECTIONS = DAILY_COLUMNS.index("cumulative_infections")
+
+
+class Simulator:
+    """Turns values of the unknowns into outputs: each observed count, then all infections.
+
+    Every run has a replicate of its own, so the outputs do not depend on the number of threads.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        observations: Observations,
+        unknowns: Sequence[Unknown],
+        reported_share: float,
+        total_runs: int,
+        progress: Progress,
+    ) -> None:
+        self._observations, self._unknowns = observations, unknowns
+        self._reported_share, self._progress = reported_share, progress
+        self._runs, self._total_runs = 0, total_runs
+        self._replays: dict[tuple[float, ...], Replay] = {}
+        # One day more than the data, lest closing send everyone home on their last day.
+        days = min(scenario.days, observations.last_day + 1)
+        self._scenario = _checked(load_scenario(scenario, {"days": days}), unknowns)
+
+    def __call__(self, values: Array) -> Array:
+        """Run once for each row of values."""
+        runs = [(self._runs + row, *self._prepare(one)) for row, one in enumerate(values)]
+        if not Replay.is_compiled():
+            self._progress(COMPILING, 0, None)
+            self._run(*runs[0])
+        tasks = (runs[at : at + _RUNS_PER_TASK] for at in range(0, len(runs), _RUNS_PER_TASK))
+        outputs = []
+        for batch in map_in_threads(lambda task: [self._run(*run) for run in task], tasks):
+            outputs += batch
+            self._runs += len(batch)
+            self._progress("Replaying epidemics", self._runs, self._total_runs)
+        return np.array(outputs, dtype=np.float64)
+
+    def _prepare(self, values: Array) -> tuple[Replay, Scenario, float]:
+        settings = settings_at(self._unknowns, values)
+        share = settings.pop(REPORTED_SHARE, self._reported_share)
+        scenario = _changed(self._scenario, settings)
+        movement = (settings[one.key] for one in self._unknowns if one.moves_people)
+        key = (scenario.response.day, *movement)
+        if key not in self._replays:
+            self._replays[key] = Replay(scenario, self._progress)
+        return self._replays[key], scenario, share
+
+    def _run(
+        self, replicate: int, replay: Replay, scenario: Scenario, share: float
+    ) -> NDArray[np.int64]:
+        # Negative replicates are none that `run` makes, so simulated data never meet themselves.
+        daily = daily_counts(replay.varied(scenario).run(-1 - replicate))
+        counts = np.concatenate([as_observed(one, daily) for one in self._observations.series])
+        if share < 1:
+            rng = np.random.default_rng(stream_key("reported", scenario.seed, replicate))
+            counts = rng.binomial(counts, share)
+        return np.append(counts, daily[self._observations.last_day, _INFECTIONS])
+
+
+def as_observed(series: Series, daily: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Return what a run's daily counts give for each count of a series."""
+    if series.since is None:
+        return daily[series.days, DAILY_COLUMNS.index(series.name)]
+    totals = np.append(daily[:, DAILY_COLUMNS.index(f"cumulative_{series.name}")], 0)
+    return totals[series.days] - totals[series.since]
+
+
+class Yardstick:
+    """Reduces counts to points whose distance says how unlike two outbreaks are.
+
+    Square roots give large and small counts about the same noise. Adding up stretches of days keeps
+    that noise from hiding the shape. The data lie at 1 from no cases at all, and each series has
+    the same say.
+    """
+
+    def __init__(self, observations: Observations) -> None:
+        lengths = np.array([len(series.counts) for series in observations.series])
+        starts = [np.unique(np.arange(_MOST_STRETCHES) * n // _MOST_STRETCHES) for n in lengths]
+        offsets = np.cumsum(lengths) - lengths
+        self._starts = np.concatenate([a + b for a, b in zip(starts, offsets, strict=True)])
+        totals = [max(series.counts.sum(), 1) * len(lengths) for series in observations.series]
+        self._totals = np.repeat(totals, [len(one) for one in starts])
+        self.counts = np.concatenate([series.counts for series in observations.series])
+        self.observed = self.points(self.counts[None])
+
+    def points(self, outputs: Array) -> Array:
+        """Return a point for each row of outputs."""
+        sums = np.add.reduceat(outputs[:, : len(self.counts)], self._starts, axis=1)
+        return np.sqrt(sums / self._totals)
+
+    def distances(self, outputs: Array) -> Array:
+        """Return how far each row of outputs lies from the data."""
+        return np.linalg.norm(self.points(outputs) - self.observed, axis=1)
+
+
+def settings_at(unknowns: Sequence[Unknown], values: Sequence[float] | Array) -> dict[str, float]:
+    """Return values of the unknowns by key."""
+    return {one.key: one.typed(value) for one, value in zip(unknowns, values, strict=True)}
+
+
+def _checked(scenario: Scenario, unknowns: Sequence[Unknown]) -> Scenario:
+    """Refuse priors that hold a scenario which cannot be run. Return one that they hold."""
+    keys = [one for one in unknowns if one.key != REPORTED_SHARE]
+    # The scenario's limits are all ranges, but for the whole days of a schedule and the clock.
+    inside = [float(one.at(np.array([0.381966]))[0]) for one in keys]
+    trials = [*product(*((one.low, one.high) for one in keys))]
+    for position, one in enumerate(keys):
+        trials += [
+            (*inside[:position], level, *inside[position + 1 :]) for level in one.levels[:50]
+        ]
+    cast = None
+    for values in (*trials, inside):
+        tried = load_scenario(scenario, settings_at(keys, values), source="--fit")
+        if obstacle := replay_obstacle(tried):
+            raise InputError(
+                f"{obstacle} That needs the walk engine, which is too slow to fit with. Fit "
+                "without it, and add it to the fitted scenario."
+            )
+        cast = build_cast(tried, like=cast)
+    return tried
+
+
+def _changed(table: _Table, settings: Mapping[str, Any]) -> _Table:
+    """Set dotted keys, without the validation that `_checked` has done once for all runs."""
+    for key, value in settings.items():
+        name, _, inner = key.partition(".")
+        new = _changed(getattr(table, name), {inner: value}) if inner else value
+        table = table.model_copy(update={name: new})
+    return table

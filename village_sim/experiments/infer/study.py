@@ -1,0 +1,206 @@
+"""One fit from end to end: sample, summarise, and check with new runs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from village_sim.errors import InputError
+from village_sim.experiments.infer import checks
+from village_sim.experiments.infer.observed import Observations
+from village_sim.experiments.infer.sampler import (
+    Array,
+    Sample,
+    sample_posterior,
+    weighted_quantiles,
+)
+from village_sim.experiments.infer.simulator import Simulator, Yardstick, settings_at
+from village_sim.experiments.infer.unknowns import REPORTED_SHARE, Unknown
+from village_sim.experiments.intervals import Estimate, proportion_interval
+from village_sim.kernels.random import stream_key
+from village_sim.progress import Progress, silent
+from village_sim.scenario import Scenario, load_scenario
+
+DEFAULT_SIMULATIONS = 20_000
+FEWEST_SIMULATIONS, MOST_SIMULATIONS = 500, 2_000_000
+_MOST_NEW_RUNS = 1_000
+_DIED_OUT = 0.1  # of the observed counts
+_REJECTED = 0.025
+_MEDIAN_AND_ENDS = (0.5, 0.025, 0.975)
+
+
+@dataclass(frozen=True, eq=False)
+class Inference:
+    """A fit. Intervals are 95%.
+
+    Attributes:
+        scenario: With each fitted key at its median.
+        estimates: Each `key` with its `median` between `low` and `high`, and its `prior`.
+        posterior: The kept values, with their `weight` and their run's `distance` from the data.
+        curves: For each `series` and `day`, the `observed` count; the kept runs' median `fitted`
+            between `low` and `high`; `new_low` and `new_high` from new runs of `scenario` that
+            took off; and `miss`, if the count is outside the kept runs' range.
+        infections: Everyone infected by the last observed day, in the kept runs.
+        died_out: The share of new runs that reached under a tenth of the observed counts.
+        typicality: See `checks.typicality`. NaN if too few new runs took off.
+        misses: The worst stretches of `miss`, in words.
+        notes: Caveats for the reader.
+    """
+
+    scenario: Scenario
+    estimates: pd.DataFrame
+    posterior: pd.DataFrame
+    curves: pd.DataFrame
+    infections: Estimate
+    died_out: Estimate
+    typicality: float
+    misses: list[str]
+    notes: list[str]
+    sample: Sample
+
+    @property
+    def reproduces(self) -> bool:
+        """Whether the data could pass for a run of the fitted scenario."""
+        return self.typicality >= _REJECTED
+
+    def summary(self) -> dict[str, Any]:
+        """Return the headline results as plain values."""
+        return {
+            "estimates": self.estimates.set_index("key").to_dict("index"),
+            "infections": self.infections._asdict(),
+            "fit": {
+                "reproduces": self.reproduces,
+                "typicality": self.typicality,
+                "counts": len(self.curves),
+                "counts_missed": int((self.curves["miss"] != "").sum()),
+                "misses": self.misses,
+                "died_out": self.died_out._asdict(),
+                "tolerance": self.sample.tolerances[-1],
+                "kept_runs": len(self.posterior),
+                "effective_runs": self.sample.effective_size,
+            },
+        }
+
+
+def infer(
+    scenario: Scenario,
+    observations: Observations,
+    unknowns: Sequence[Unknown],
+    *,
+    reported_share: float | None = None,
+    simulations: int = DEFAULT_SIMULATIONS,
+    progress: Progress = silent,
+) -> Inference:
+    """Fit the unknowns, holding the rest of the scenario fixed.
+
+    `reported_share` is the chance that a case appears in the counts. Left out, it is 1 or fitted.
+    """
+    _check_request(scenario, observations, unknowns, reported_share, simulations)
+    span = {"days": max(scenario.days, observations.last_day)}
+    dated = {"opening_date": observations.opening_date} if observations.opening_date else {}
+    start = load_scenario(scenario, span | dated, source=observations.name)
+    new_runs = min(_MOST_NEW_RUNS, simulations // 2)
+    simulate = Simulator(
+        start, observations, unknowns, reported_share or 1, simulations + new_runs, progress
+    )
+
+    def values_at(points: Array) -> Array:
+        return np.array([one.at(column) for one, column in zip(unknowns, points.T, strict=True)]).T
+
+    yardstick = Yardstick(observations)
+    sample = sample_posterior(
+        lambda points: simulate(values_at(points)),
+        yardstick.distances,
+        len(unknowns),
+        simulations,
+        np.random.default_rng(stream_key("infer", start.seed)),
+    )
+    values = values_at(sample.points)
+    medians, lows, highs = weighted_quantiles(values, sample.weights, _MEDIAN_AND_ENDS)
+    medians = np.array([_rounded(*pair) for pair in zip(unknowns, medians, strict=True)])
+    fitted = settings_at(unknowns, medians)
+    fitted.pop(REPORTED_SHARE, None)
+
+    new = simulate(np.tile(medians, (new_runs, 1)))[:, :-1]
+    died_out = new.sum(axis=1) < _DIED_OUT * yardstick.counts.sum()
+    curves = _curves(observations, sample, new if died_out.all() else new[~died_out])
+    keys = [one.key for one in unknowns]
+    estimates = {"key": keys, "median": medians, "low": lows, "high": highs}
+    priors = {f"prior_{end}": [getattr(one, end) for one in unknowns] for end in ("low", "high")}
+    priors["prior"] = [one.prior for one in unknowns]
+    return Inference(
+        scenario=load_scenario(start, fitted),
+        estimates=pd.DataFrame(estimates | priors),
+        posterior=pd.DataFrame(values, columns=keys)
+        .astype({one.key: np.int64 for one in unknowns if one.whole})
+        .assign(weight=sample.weights, distance=sample.distances),
+        curves=curves,
+        infections=Estimate(
+            *weighted_quantiles(sample.outputs[:, -1], sample.weights, _MEDIAN_AND_ENDS)
+        ),
+        died_out=proportion_interval(died_out),
+        typicality=checks.typicality(yardstick.observed, yardstick.points(new[~died_out])),
+        misses=checks.misses(curves),
+        notes=[*observations.notes, *checks.cautions(unknowns, sample)],
+        sample=sample,
+    )
+
+
+def _check_request(
+    scenario: Scenario,
+    observations: Observations,
+    unknowns: Sequence[Unknown],
+    reported_share: float | None,
+    simulations: int,
+) -> None:
+    if not FEWEST_SIMULATIONS <= simulations <= MOST_SIMULATIONS:
+        raise InputError(
+            f"--simulations must be from {FEWEST_SIMULATIONS} to {MOST_SIMULATIONS:,}, not "
+            f"{simulations:,}."
+        )
+    highest = {one.key: one.high for one in unknowns}
+    if reported_share is not None and (REPORTED_SHARE in highest or not 0 < reported_share <= 1):
+        raise InputError(
+            "--reported-share must be above 0 and at most 1, and is left out if it is fitted."
+        )
+    population = highest.get("population", scenario.population)
+    for series in observations.series:
+        people = series.counts.max() if series.since is None else series.counts.sum()
+        # Someone can be detected more than once.
+        if people > population and series.name != "detected":
+            raise InputError(
+                f"{observations.name}: '{'+'.join(series.columns)}' counts {people:,.0f} people, "
+                f"but the population is {population:,.0f}. Set it with --set population=N, or "
+                "check that --match says what the column counts."
+            )
+
+
+def _rounded(unknown: Unknown, value: float) -> float:
+    """Drop digits that mean nothing, since people read the fitted scenario."""
+    if unknown.levels or unknown.whole:
+        return value
+    return float(np.clip(float(f"{value:.4g}"), unknown.low, unknown.high))
+
+
+def _curves(observations: Observations, sample: Sample, new: Array) -> pd.DataFrame:
+    curves = pd.concat(
+        [
+            pd.DataFrame({"series": one.name, "day": one.days, "observed": one.counts})
+            for one in observations.series
+        ],
+        ignore_index=True,
+    )
+    if opening := observations.opening_date:
+        dates = np.datetime64(opening) + curves["day"].to_numpy() - 1
+        curves.insert(2, "date", dates.tolist())
+    curves["fitted"], curves["low"], curves["high"] = weighted_quantiles(
+        sample.outputs[:, :-1], sample.weights, _MEDIAN_AND_ENDS
+    )
+    curves["new_low"], curves["new_high"] = np.quantile(
+        new, _MEDIAN_AND_ENDS[1:], axis=0, method="inverted_cdf"
+    )
+    sides = [curves["observed"] > curves["high"], curves["observed"] < curves["low"]]
+    curves["miss"] = np.select(sides, ["too low", "too high"], "")
+    return curves
