@@ -57,7 +57,7 @@ def _everyone_leaves(outbreak: Outbreak) -> None:
 
 
 MEASURE = Measure(
-    is_on=lambda scenario: scenario.arrivals.model_dump() != Arrivals().model_dump(),
+    is_on=lambda scenario: vars(scenario.arrivals) != vars(Arrivals()),
     each_morning=_travel,
     at_closing=_everyone_leaves,
 )
