@@ -99,11 +99,18 @@ class ResultFolder:
             self.folder.mkdir()
             warn(f"{crowded / taken[0]} exists, so the results go to {self.folder}.")
         outdated = self._earlier_files() - set(names)
-        for name in names:
-            self.path(name).replace(self.folder / name)
+        try:
+            self._move(names)
+        except KeyboardInterrupt:
+            self._move(names)  # stopping half way would mix two sets of results
         for path in self.folder.iterdir():
             if path.name in outdated and path.is_file():
                 path.unlink()
+
+    def _move(self, names: list[str]) -> None:
+        for name in names:
+            if self.path(name).exists():
+                self.path(name).replace(self.folder / name)
 
     def _earlier_files(self) -> set[str]:
         """Return what an earlier run of this command wrote here, so that two never mix."""

@@ -70,7 +70,8 @@ def command(
                     result = run(chosen, engine=engine, replicates=replicates, progress=progress)
         except KeyboardInterrupt:
             if checkpoint and checkpoint.is_file():
-                warn(f'Stopped. To go on: village-sim run --resume "{checkpoint}"')
+                name = f'"{checkpoint}"'
+                warn(f"Stopped. To go on: village-sim run --resume {name} --checkpoint {name}")
             raise
         write_run(results, result)
 

@@ -5,19 +5,19 @@ from typing import Any
 import pandas as pd
 
 from village_render.pages.run import RunPage, run_report
-from village_render.plots.site import SitePlan
 from village_sim.cli.results import ResultFolder
 from village_sim.cli.scenario_options import save_scenario
-from village_sim.experiments.ensemble import RunResult
+from village_sim.cli.site_plan import site_plan
+from village_sim.experiments.intervals import mean_interval
+from village_sim.experiments.run_result import RunResult
 from village_sim.meanfield.ode import policy_table, solve_ode
 from village_sim.meanfield.scope import ode_caveats
 from village_sim.model.measures.travel import EXPORTS
 from village_sim.scenario.in_force import measures_in_force
 from village_sim.scenario.saving import scenario_parameters
-from village_sim.village.labels import map_labels
 from village_sim.village.site import site_of
 
-_CURVES = ("susceptible", "exposed", "infectious", "removed", "cumulative_infections")
+_CURVES = ("exposed", "infectious", "cumulative_infections")
 
 
 def write_run(results: ResultFolder, result: RunResult) -> None:
@@ -33,15 +33,17 @@ def write_run(results: ResultFolder, result: RunResult) -> None:
     curves = {column: result.curves(column) for column in _CURVES}
     days_run = curves["exposed"].shape[1] - 1
     ode = solve_ode(scenario).head(days_run + 1)
-    village_map = site_of(scenario).map
-    facilities = map_labels(village_map).facilities
+    outcomes = runs.drop(columns=["replicate", "response_day"])
+    estimates = {name: mean_interval(values) for name, values in outcomes.items()}
+    intervals = {name: (max(mean.low, 0), mean.high) for name, mean in estimates.items()}
     page = RunPage(
         curves=curves,
         ode=ode,
         runs=runs,
+        intervals=intervals,
         transmissions=result.transmissions,
         delegations=result.delegations,
-        plan=SitePlan(village_map.symbols, {place.name: place.area for place in facilities}),
+        plan=site_plan(site_of(scenario).map),
         policies=policy_table(scenario, _typical_day(runs["response_day"])),
         measures=measures_in_force(scenario),
         measured=result.measured,
@@ -53,7 +55,8 @@ def write_run(results: ResultFolder, result: RunResult) -> None:
         "population": scenario.population,
         "days": scenario.days,
         "days_run": days_run,
-        **runs.drop(columns=["replicate", "response_day"]).mean().to_dict(),
+        **(outcomes.mean() if len(runs) > 1 else outcomes.iloc[0]).to_dict(),
+        "intervals": intervals if len(runs) > 1 else None,
         "response_day": _typical_day(runs["response_day"]),
         "ode_cumulative_infections": ode["cumulative_infections"].iloc[-1],
         "infections_by_place": result.transmissions["place"].value_counts().to_dict(),

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from village_sim.experiments.ensemble import WALKING, RunResult, result_of_walk
+from village_sim.experiments.ensemble import WALKING, result_of_walk
+from village_sim.experiments.run_result import RunResult
 from village_sim.model.checkpoint import load_checkpoint, save_checkpoint
 from village_sim.model.engines import Walks
 from village_sim.model.walk import Walk
@@ -14,17 +15,17 @@ def run_with_checkpoints(
     start: Scenario | Path, checkpoint: Path | None, progress: Progress = silent
 ) -> RunResult:
     """Walk to closing from a scenario or a checkpoint, saving at the start and each midnight."""
-    if checkpoint:
-        checkpoint.parent.mkdir(parents=True, exist_ok=True)
+    notes: list[str] = []
     if isinstance(start, Scenario):
         walk = Walk(Walks(start, progress).cast, 0, progress)
     else:
-        walk = load_checkpoint(start)
-        walk.progress = progress
+        walk, notes = load_checkpoint(start, progress)
     while True:
         if checkpoint:
             save_checkpoint(walk, checkpoint)
         if walk.finished:
-            return result_of_walk(walk)
+            result = result_of_walk(walk)
+            result.notes.extend(notes)
+            return result
         walk.advance(walk.ticks_per_day - walk.tick % walk.ticks_per_day)
         progress(WALKING, walk.time, walk.outbreak.scenario.days)

@@ -141,7 +141,8 @@ def _write(path: Path, entry: Entry) -> None:
         spans[name], end = (end, end + array.size), end + array.size
     header = {"format_version": CACHE_FORMAT_VERSION, "name": path.name, "arrays": spans}
     line = json.dumps({**header, "values": entry.values}).encode()
-    parts = [line.ljust(_HEADER_BYTES - _CRC_BYTES), *(a.data for a in entry.arrays.values())]
+    parts = [memoryview(line.ljust(_HEADER_BYTES - _CRC_BYTES))]
+    parts += [array.data for array in entry.arrays.values()]
     checksum = 0
     for part in parts:
         checksum = zlib.crc32(part, checksum)

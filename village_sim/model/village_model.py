@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, Self
@@ -42,6 +43,8 @@ class VillageModel(mesa.Model):
         agent_reporters: For `datacollector`.
         **overrides: Scenario keys, such as `population=2000` or `**{"response.contacts": 6}`.
     """
+
+    running: bool
 
     def __init__(
         self,
@@ -215,7 +218,9 @@ class VillageModel(mesa.Model):
     @classmethod
     def from_checkpoint(cls, path: str | os.PathLike[str], **arguments: Any) -> Self:
         """Resume a run. Code is never saved, so pass any interventions and reporters again."""
-        walk = load_checkpoint(Path(path))
+        walk, notes = load_checkpoint(Path(path))
+        for note in notes:
+            warnings.warn(note, stacklevel=2)
         model = cls(walk.outbreak.scenario, seed=walk.outbreak.scenario.seed, **arguments)
         model._walk = walk
         model._changed()

@@ -70,8 +70,12 @@ class Walk:
         """Apply the morning's measures and plan the day, unless that is done."""
         if not self.between_days:
             return
+        self.outbreak.start_day(self.days_started)
+        self.plan_day()
+
+    def plan_day(self) -> None:
+        """Plan the outings of a day that the outbreak has started."""
         outbreak, day = self.outbreak, self.days_started
-        outbreak.start_day(day)
         self.activity = activity_of(outbreak.scenario, outbreak.policy, self.progress)
         until = outbreak.free_until(day)
         free_ticks = np.where(until <= outbreak.now, day, until) * self.ticks_per_day

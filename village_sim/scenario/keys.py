@@ -14,8 +14,8 @@ from village_sim.scenario.table import Table
 
 def table_of(field: FieldInfo) -> type[Table] | None:
     """Return the kind of table that a field holds, singly or as a list, if it holds one."""
-    kinds = (field.annotation, *typing.get_args(field.annotation))
-    return next((k for k in kinds if type(k) is type(Table) and issubclass(k, Table)), None)
+    kinds: tuple[Any, ...] = (field.annotation, *typing.get_args(field.annotation))
+    return next((kind for kind in kinds if Table in getattr(kind, "__mro__", ())), None)
 
 
 def scenario_fields(

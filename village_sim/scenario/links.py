@@ -50,13 +50,16 @@ def country_fit(country: str) -> tuple[float, str]:
     raise InputError(f"the table of fits has no country '{country}'.{suggest(country, names)}")
 
 
+def arrivals_tables() -> dict[str, Path]:
+    """Return the bundled arrivals tables by name."""
+    paths = (bundled_folder() / "tables").glob("arrivals-*.csv")
+    return dict(sorted((path.stem.removeprefix("arrivals-"), path) for path in paths))
+
+
 def _delegations(name: str, folder: Path) -> list[dict[str, Any]]:
     from village_sim.files.tables import read_table
 
-    bundled = {
-        path.stem.removeprefix("arrivals-"): path
-        for path in sorted((bundled_folder() / "tables").glob("arrivals-*.csv"))
-    }
+    bundled = arrivals_tables()
     path = folder / Path(name).expanduser()
     if not path.is_file():
         if name.lower() not in bundled:

@@ -16,7 +16,7 @@ def scenario_files(scenario: Scenario) -> dict[str, str]:
     files = {}
     if (map_text := values["village"].pop("map_text", None)) is not None:
         values["village"]["map"] = MAP_FILE
-        files[MAP_FILE] = map_text + "\n"
+        files[MAP_FILE] = map_text.rstrip() + "\n"
     # The values are saved and the links are not: a later release may bundle newer tables.
     origins = {
         "disease.beta is the fit for": values["disease"].pop("beta_from", None),

@@ -3,7 +3,7 @@
 import datetime
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StringConstraints, model_validator
 
 from village_sim.scenario.limits import MAX_DAYS, MAX_POPULATION, MAX_REPLICATES
 from village_sim.scenario.measures import (
@@ -27,6 +27,7 @@ _MAX_HAZARD = 30
 Contacts = Annotated[float, Field(ge=0, le=768)]  # eight neighbours for 24 hours
 CycleDays = Annotated[float, Field(ge=0.01, le=100_000)]
 GammaShape = Annotated[float, Field(ge=0.01, le=10_000)]
+Verbatim = Annotated[str, StringConstraints(strip_whitespace=False)]  # so that line numbers hold
 
 
 class Disease(Table):
@@ -129,7 +130,7 @@ class Village(Table):
 
     map: str | None = None
     """A text map, relative to the scenario file. Left out, one is generated for the population."""
-    map_text: str | None = Field(default=None, repr=False)
+    map_text: Verbatim | None = Field(default=None, repr=False)
     """The map itself, in place of a file."""
     tick_seconds: float = Field(default=1.5, ge=0.25, le=15)
     """Time to walk one cell."""

@@ -107,8 +107,8 @@ def _block(solid: NDArray[np.bool_], x: int, y: int, step: int) -> Rectangle:
     if not depth:
         return Rectangle(x, y, 0, 0)
     top = y + 1 if step > 0 else y - depth
-    rows = solid[top : top + depth]
-    west, east = (_leading(rows[:, x::way][:, :_BUILDING_REACH_CELLS].all(0)) for way in (-1, 1))
+    sides = (solid[top : top + depth, x::way][:, :_BUILDING_REACH_CELLS] for way in (-1, 1))
+    west, east = (_leading(np.logical_and.reduce(side)) for side in sides)
     return Rectangle(x - west + 1, top, west + east - 1, depth)
 
 

@@ -1,6 +1,7 @@
 """Who is who: delegations, rooms, tables, and days of arrival and departure."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,12 +64,13 @@ def build_people(scenario: Scenario) -> People:
     )
 
 
-def _unnamed_delegations() -> list[Delegation]:
+@cache
+def _unnamed_delegations() -> tuple[Delegation, ...]:
     """A few large teams and many small ones; the largest has about 5% of everyone."""
-    return [
+    return tuple(
         Delegation(country=f"Delegation {rank}", people=100_000 // (rank + 4))
         for rank in range(1, _UNNAMED_DELEGATIONS + 1)
-    ]
+    )
 
 
 def _apportion(total: int, weights: list[int]) -> NDArray[np.int64]:

@@ -9,8 +9,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from village_render.formats import format_count
+from village_render.pages.ode import ode_outcomes
 from village_render.pages.run_measures import delegation_section, measure_sections
-from village_render.plots.run import plot_course, plot_places, plot_tree
+from village_render.plots.run import plot_course, plot_offspring, plot_places, plot_tree
 from village_render.plots.site import SitePlan, plot_infection_map
 from village_render.report import Plot, Report, Section, Table
 
@@ -21,11 +22,21 @@ _OUTCOMES = {
     "peak_infectious": "Most infectious at once",
     "peak_day": "Day of that peak",
     "exposed_at_close": "Exposed at the end",
-    "imported": "Infected outside the village",
+    "imported": "Initial and imported cases",
     "detected": "Detected",
     "tests": "Tests",
     "isolation_days": "Days in isolation",
     "quarantine_days": "Days in quarantine",
+}
+_PLACE_WORDS = {
+    "dining": "at meals",
+    "training": "in training",
+    "plaza": "in the plaza",
+    "bus": "at the bus gate",
+    "residence": "at a residence door",
+    "room": "between roommates",
+    "clinic": "at the clinic",
+    "path": "on the way",
 }
 
 
@@ -36,6 +47,7 @@ class RunPage:
     curves: Mapping[str, NDArray[np.int64]]  # shape (replicates, days run + 1)
     ode: pd.DataFrame
     runs: pd.DataFrame
+    intervals: Mapping[str, tuple[float, float]]  # 95%, of the mean of each outcome in `runs`
     transmissions: pd.DataFrame
     delegations: pd.DataFrame | None
     plan: SitePlan
@@ -54,6 +66,16 @@ class RunPage:
         """Whether the run ended before closing."""
         return self.days_run < self.parameters["days"]
 
+    @property
+    def initial_cases(self) -> int:
+        """Cases on day 0, the same in every run."""
+        return int(self.curves["cumulative_infections"][0, 0])
+
+    @property
+    def has_imports(self) -> bool:
+        """Whether anyone brought the infection in besides the initial cases."""
+        return bool((self.runs["imported"] > self.initial_cases).any())
+
 
 def run_report(page: RunPage, notes: Sequence[str]) -> Report:
     """Return the page of one run or of many."""
@@ -71,10 +93,10 @@ def _answer(page: RunPage) -> str:
     if len(runs) == 1:
         answer = f"By day {page.days_run}, {infected} people were infected; {ode}."
     else:
-        low, high = _central(runs["cumulative_infections"])
         answer = (
-            f"By day {page.days_run}, a mean of {infected} people were infected over "
-            f"{len(runs):,} runs (90% of runs: {low:,} to {high:,}); {ode}."
+            f"By day {page.days_run}, a mean of {infected} people were infected (95% interval "
+            f"{_interval(page, 'cumulative_infections')}); {ode}. Of the {len(runs):,} runs, 90% "
+            f"had {_central(runs['cumulative_infections'])}."
         )
     if page.stopped_early:
         return answer
@@ -85,8 +107,12 @@ def _answer(page: RunPage) -> str:
     return answer
 
 
-def _central(values: pd.Series) -> tuple[int, int]:
-    return int(values.quantile(0.05, "lower")), int(values.quantile(0.95, "higher"))
+def _interval(page: RunPage, outcome: str) -> str:
+    return " to ".join(map(format_count, page.intervals[outcome]))
+
+
+def _central(values: pd.Series) -> str:
+    return f"{values.quantile(0.05, 'lower'):,} to {values.quantile(0.95, 'higher'):,}"
 
 
 def _notes(page: RunPage) -> list[str]:
@@ -96,10 +122,10 @@ def _notes(page: RunPage) -> list[str]:
             f"The run was stopped on day {page.days_run} of {page.parameters['days']}. The counts "
             "are those of the last midnight; the transmissions go up to the moment it stopped."
         )
-    first_cases = page.curves["cumulative_infections"][0, 0]
+    first_cases = page.initial_cases
     if not page.runs["cumulative_infections"].any() and not page.stopped_early:
         notes.append("Nobody brought the infection in. Set disease.initial_infectious.")
-    elif 0 < first_cases < _FEW_CASES and not page.runs["imported"].any():
+    elif 0 < first_cases < _FEW_CASES and not page.has_imports:
         notes.append(
             f"From {first_cases} initial case{'s' * int(first_cases > 1)}, chance decides whether "
             "an outbreak takes off, so a run can be far from the ODE. `village-sim compare` gives "
@@ -118,20 +144,14 @@ def _course(page: RunPage) -> Section:
             ("curves", "Exposed and infectious", ["exposed", "infectious"], "Both transmit."),
         )
     ]
-    ode = {
-        "cumulative_infections": page.ode["cumulative_infections"].iloc[-1],
-        "peak_infectious": page.ode["infectious"].max(),
-        "peak_day": page.ode["infectious"].argmax(),
-        "exposed_at_close": page.ode["exposed"].iloc[-1],
-    }
-    rows = []
+    ode, rows = ode_outcomes(page.ode), []
     for column, name in _OUTCOMES.items():
         values = page.runs[column]
         if column in ode or values.any():
-            row = {"Outcome": name, "Agents": values.mean()}
+            row = {"Outcome": name, "Agents' mean" if many else "Agents": values.mean()}
             if many:
-                row["Standard error"] = float(f"{values.sem():.2g}")
-                row["90% of runs"] = "{:,} to {:,}".format(*_central(values))
+                row["95% interval"] = _interval(page, column)
+                row["Median"], row["90% of runs"] = values.median(), _central(values)
             rows.append({**row, "ODE": ode.get(column, np.nan)})
     return Section("The outbreak", plots=plots, tables=[Table(pd.DataFrame(rows))])
 
@@ -141,27 +161,51 @@ def _spread(page: RunPage) -> list[Section]:
     if links.empty:
         return [Section("Where it spread", ["Nobody was infected inside the village."])]
     places = links["place"].value_counts()
-    whose = ", all runs together" * (len(page.runs) > 1)
+    lead = f"Most often {_PLACE_WORDS[places.index[0]]}: {places.iloc[0] / len(links):.0%} of "
+    lead += f"{len(links):,} transmission{'s' * (len(links) > 1)}"
+    lead += ", all runs together." if len(page.runs) > 1 else "."
     where = plot_infection_map(page.plan, links["x"].to_numpy(), links["y"].to_numpy())
-    at_doors = " Those between roommates are drawn at the residence door." * ("room" in places)
-    place_plots = [
-        Plot("infection-map", where, f"The {len(links):,} transmissions{whose}.{at_doors}"),
+    at_doors = " Infections between roommates are at the residence door." * ("room" in places)
+    plots = [
+        Plot("infection-map", where, f"Where the newly infected person stood.{at_doors}"),
         Plot("places", plot_places(places), "A place includes the two cells around it."),
+        _offspring(page),
     ]
+    return [Section("Where it spread", [lead], plots), _tree(page)]
 
-    replicate = links["replicate"].iloc[0]
-    chain = links[links["replicate"] == replicate]
-    at_opening = not page.runs["imported"].iloc[replicate]
+
+def _offspring(page: RunPage) -> Plot:
+    links = page.transmissions
+    cases = np.bincount(links.groupby(["replicate", "source"]).size())
+    logged = page.runs["cumulative_infections"].iloc[: links["replicate"].iloc[-1] + 1]
+    cases[0] = max(0, logged.sum() - cases.sum())
     caption = (
-        f"The first {_MOST_TREE_CASES} of {len(chain):,} transmissions"
-        if len(chain) > _MOST_TREE_CASES
-        else "Every transmission"
-    ) + f" of replicate {replicate}" * (len(page.runs) > 1)
-    caption += ". Each dot hangs from the line of the person who infected it. A first case was "
-    caption += "there on day 0." if at_opening else "infected outside the village."
-    tree = plot_tree(chain.nsmallest(_MOST_TREE_CASES, "time"), at_opening)
-    busiest = f"The most that one person infected was {chain['source'].value_counts().max():,}."
-    return [
-        Section("Where it spread", plots=place_plots),
-        Section("The transmission tree", [busiest], [Plot("tree", tree, caption)]),
-    ]
+        f"The most that one person infected was {len(cases) - 1:,}. Late cases had less time, so "
+        "the mean is not ℜ₀."
+    )
+    return Plot("offspring", plot_offspring(cases), caption)
+
+
+def _tree(page: RunPage) -> Section:
+    replicate = page.transmissions["replicate"].iloc[0]
+    links = page.transmissions[page.transmissions["replicate"] == replicate]
+    first_case: dict[int, int] = {}
+    for source, target in zip(links["source"], links["target"], strict=True):
+        first_case[target] = first_case.get(source, source)
+    chain = links["target"].map(first_case)
+    sizes = chain.value_counts()
+    largest = sizes.index[sizes.cumsum() - sizes < _MOST_TREE_CASES]
+    shown = links[chain.isin(largest)].nsmallest(_MOST_TREE_CASES, "time")
+
+    text = f"In replicate {replicate}, the" if len(page.runs) > 1 else "The"
+    text += " largest chain" if len(sizes) > 1 else " only chain"
+    text += f" led from one first case to {sizes.iloc[0]:,} more."
+    caption = "Every transmission."
+    if len(shown) < len(links):
+        chains = f"{len(largest)} largest chains" if len(largest) > 1 else "largest chain"
+        caption = f"The first {len(shown)} transmissions of the {chains}."
+    caption += " Each dot hangs from the line of the person who infected it."
+    if page.has_imports:
+        caption += " A first case is drawn where it first infected someone."
+    plot = Plot("tree", plot_tree(shown, not page.has_imports), caption)
+    return Section("The transmission tree", [text], [plot])

@@ -25,6 +25,7 @@ PLACE_COLOURS = {
     "clinic": palette.VERMILION,
     "path": palette.GREY,
 }
+_MOST_OFFSPRING = 10
 
 
 def plot_course(
@@ -51,14 +52,28 @@ def plot_course(
             axes.fill_between(days, low, high, color=colour, alpha=0.18, lw=0)
     if curves is not None:
         axes.plot([], [], color=palette.INK, lw=1.4, ls="--", label="ODE")
-    mark_days(axes, policy_days, int(days[-1]))
+    _mark_days(axes, policy_days, int(days[-1]))
     axes.set_ylim(0, max(1, axes.get_ylim()[1]))
     _whole_numbers(axes, "y")
     axes.legend()
     return figure
 
 
-def mark_days(axes: Axes, policy_days: Sequence[int], last_day: int) -> None:
+def plot_reproduction(ode: pd.DataFrame, policy_days: Sequence[int]) -> Figure:
+    """Draw the ODE's `rt`, which jumps where the policy changes."""
+    figure, axes = new_plot("Reproduction number", "Day", "ℜ(t)")
+    axes.axhline(1, color=palette.INK, lw=1)
+    for start, end in zip(policy_days, [*policy_days[1:], len(ode)], strict=True):
+        rows = ode.iloc[start:end]
+        # Holding the last value for its day takes the line up to the jump.
+        days, values = [*rows["day"], end], [*rows["rt"], rows["rt"].iloc[-1]]
+        axes.plot(days, values, color=palette.BLUE, lw=2)
+    _mark_days(axes, policy_days, len(ode) - 1)
+    axes.set_ylim(0, axes.get_ylim()[1] * 1.05)
+    return figure
+
+
+def _mark_days(axes: Axes, policy_days: Sequence[int], last_day: int) -> None:
     """Set up an axis of days, with a dotted line wherever the policy changes."""
     changes = [day for day in policy_days if 0 < day <= last_day]
     for day in changes:
@@ -75,6 +90,17 @@ def plot_places(counts: pd.Series) -> Figure:
     bars = axes.barh(range(len(counts)), counts, color=colours)
     axes.bar_label(bars, [f"{share:.1%}" for share in counts / counts.sum()], padding=3)
     _whole_numbers(axes, "x")
+    return figure
+
+
+def plot_offspring(cases: NDArray[np.int64]) -> Figure:
+    """Draw the share of cases by how many they infected. `cases[n]` infected n people each."""
+    figure, axes = new_plot("How many each case infected", "People infected", "Share of cases")
+    pooled = np.bincount(np.minimum(np.arange(len(cases)), _MOST_OFFSPRING), cases)
+    names = [f"{count}{'+' * (count == _MOST_OFFSPRING)}" for count in range(len(pooled))]
+    axes.bar(range(len(pooled)), pooled / pooled.sum(), color=palette.BLUE, tick_label=names)
+    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:.0%}"))
+    axes.grid(axis="x", visible=False)
     return figure
 
 
@@ -117,12 +143,13 @@ def plot_tree(links: pd.DataFrame, roots_at_opening: bool) -> Figure:
     axes.add_collection(LineCollection(elbows, colors="#B4B9C0", linewidths=0.6))
     size = float(np.clip(3000 / len(rows), 9, 40))
     first = [times[root] for root in roots], [rows[root] for root in roots]
-    axes.scatter(*first, size, "white", "s", edgecolors=palette.INK, zorder=3, label="First case")
+    axes.scatter(*first, size, "white", marker="s", ec=palette.INK, zorder=3, label="First case")
     for place, group in links.groupby("place"):
         colour, name = PLACE_COLOURS.get(str(place), palette.GREY), str(place).capitalize()
         heights = group["target"].map(rows)
         axes.scatter(group["time"], heights, size, colour, lw=0, zorder=3, label=name)
     axes.set_yticks([])
+    axes.xaxis.set_major_locator(MaxNLocator(10, integer=True, steps=(1, 2, 5, 10)))
     axes.invert_yaxis()
     axes.spines["left"].set_visible(False)
     figure.legend(loc="outside lower center", ncols=6)
@@ -130,7 +157,8 @@ def plot_tree(links: pd.DataFrame, roots_at_opening: bool) -> Figure:
 
 
 def _bar_plot(title: str, x_label: str, names: list[str]) -> tuple[Figure, Axes]:
-    figure, axes = new_plot(title, x_label, "", (SIZE_INCHES[0], 1.6 + 0.26 * len(names)))
+    width, height = SIZE_INCHES
+    figure, axes = new_plot(title, x_label, "", (width, max(height, 1.6 + 0.26 * len(names))))
     axes.set_yticks(range(len(names)), names, fontsize=9.5)
     axes.set_ylim(len(names) - 0.4, -0.6)
     axes.margins(x=0.17)
