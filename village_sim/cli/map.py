@@ -1,0 +1,45 @@
+"""`village-sim map`."""
+
+from village_sim.cli.options import Force, Out
+from village_sim.cli.results import ResultFolder
+from village_sim.cli.scenario_options import (
+    Includes,
+    ScenarioName,
+    Seed,
+    Settings,
+    chosen_scenario,
+    save_scenario,
+)
+from village_sim.cli.terminal import say
+
+
+def command(
+    scenario: ScenarioName = None,
+    settings: Settings = None,
+    include: Includes = None,
+    seed: Seed = None,
+    out: Out = None,
+    force: Force = False,
+) -> None:
+    """Check a scenario's map, and write it as a picture and as text to edit."""
+    chosen = chosen_scenario(scenario, settings, include, seed)
+
+    from village_render.pages.site import site_report
+    from village_sim.cli.site_plan import site_plan
+    from village_sim.scenario.saving import MAP_FILE
+    from village_sim.village.map import SYMBOL_OF
+    from village_sim.village.site import site_of
+
+    with ResultFolder("map", out, force) as results:
+        village_map = site_of(chosen).map
+        save_scenario(results, chosen)
+        results.text(MAP_FILE, village_map.text)
+        summary = {
+            "population": chosen.population,
+            "width": village_map.width,
+            "height": village_map.height,
+            "generated": chosen.village.map_text is None,
+            "cells": {place.name.lower(): len(village_map.cells_of(place)) for place in SYMBOL_OF},
+        }
+        results.finish(site_report(site_plan(village_map), chosen.population), summary, chosen.seed)
+    say(f"Edit {results.folder / MAP_FILE}, then name it in village.map.")
