@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from tests.kernels.villages import CORRIDOR, COURTYARDS, RUSH, planned_day, random_map
+from tests.kernels.villages import AVENUE, CORRIDOR, COURTYARDS, RUSH, planned_day, random_map
 from tests.oracle.village import PlainVillage
 from village_sim.kernels.crowd import STACK_DEPTH, TAKEN
 from village_sim.kernels.states import Behaviour
 
-MAPS = {"courtyards": COURTYARDS, "corridor": CORRIDOR, "generated": None}
+MAPS = {"courtyards": COURTYARDS, "corridor": CORRIDOR, "avenue": AVENUE, "generated": None}
 MAPS |= {f"random-{seed}": random_map(seed) for seed in range(12)}
 
 
@@ -50,7 +50,7 @@ def oracle_state(village):
 
 
 @pytest.mark.parametrize("ticks_per_call", [1, 37])  # longer calls leave people in stride
-@pytest.mark.parametrize("name", list(MAPS)[:7])
+@pytest.mark.parametrize("name", list(MAPS)[:8])
 def test_kernel_and_oracle_agree_tick_for_tick(name, ticks_per_call):
     tables = (
         {"teams.table_size": 3, "facilities.dining_capacity": 8} if name == "courtyards" else {}
@@ -93,9 +93,10 @@ def test_nobody_shares_a_cell_enters_a_wall_jumps_or_overflows(name):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_everyone_gets_home_on_any_connected_map(seed):
-    traffic = planned_day(random_map(seed), 60, key=seed)
+    brief = {"routine.bus.minutes": 10, "routine.training.minutes": 10}  # so no meal is missed
+    traffic = planned_day(random_map(seed), 60, key=seed, **brief)
     traffic.run_until(57_600)
-    assert traffic.tally("meals") > 170
+    assert traffic.tally("meals") == 180
     assert (traffic.crowd.walkers["depth"] == 0).all()
 
 
@@ -105,6 +106,19 @@ def test_a_rush_clears_through_one_cell_corridors(name):
     traffic.run_until(57_600)
     assert traffic.tally("meals") > 150
     assert (traffic.crowd.walkers["depth"] == 0).all()
+
+
+def test_people_keep_to_the_halls_within_reach():
+    traffic = planned_day(AVENUE, 40)
+    traffic.run_until(57_600)
+    assert traffic.tally("meals") == 120
+    assert traffic.tally("cells_direct") / 240 < 7
+
+
+def test_a_hall_out_of_reach_is_used_if_it_is_the_only_one():
+    traffic = planned_day(f"R{'.' * 800}dddd\n{'.' * 801}dddd", 6)
+    traffic.run_until(57_600)
+    assert traffic.tally("meals") == 18
 
 
 def test_an_ordinary_day_at_full_size_has_all_five_behaviours_and_short_trips():

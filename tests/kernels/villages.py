@@ -29,6 +29,9 @@ R.R######.#######ddd
 #########p##########
 """
 
+# Two halls, each out of reach of the other's residence.
+AVENUE = "\n".join(f"{end}{'.' * 800}{end[::-1]}" for end in ("R..ddd", "...ddd"))
+
 # Everything within the first two hours, so that a test sees a crowded day in few ticks.
 RUSH = {
     f"routine.{name}": {"earliest": start, "latest": end, "minutes": minutes, "share": share}

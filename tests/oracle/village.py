@@ -88,5 +88,13 @@ class PlainVillage(mesa.Model):
                 choice = (choice + 1) % len(choices)
             else:
                 counter = outing.start * 48 + attempt
-                choice = self.draw(person.party, Purpose.SPOT, counter, len(choices))
+                choice = self.choose_within_reach(self.people[person.party], choices, counter)
         return None
+
+    def choose_within_reach(self, leader, choices, counter):
+        for attempt in range(128):
+            choice = self.draw(leader.number, Purpose.SPOT, counter + (attempt << 40), len(choices))
+            x, y = self.spots[choices[choice]]
+            if abs(x - leader.home[0]) + abs(y - leader.home[1]) <= 700:
+                break
+        return choice

@@ -17,6 +17,8 @@ from village_sim.kernels.random import below
 from village_sim.kernels.states import Behaviour, Place, Purpose
 from village_sim.kernels.timers import activate, cancel_timer, go_outdoors, set_timer
 
+REACH_CELLS = 700  # 1.4 km: all of the usual village, and the nearby quarters of a larger one
+REACH_TRIES = 128
 SPOT_TRIES = 48
 DOOR_RETRY_TICKS = 2
 SPOT_RETRIES_PER_DAY = 720  # that is, every two minutes
@@ -99,9 +101,25 @@ def _take_spot(crowd: Crowd, person: int, outing: Row) -> int:
             spot = first + (spot - first + 1) % count
         else:
             counter = outing.start * SPOT_TRIES + attempt
-            spot = first + below(tally.key, party, Purpose.SPOT, counter, count)
+            spot = random_spot(crowd, party, whole(outing.place), counter)
     tally.seat_waits += dining
     return NOBODY
+
+
+@called
+def random_spot(crowd: Crowd, person: int, place: int, counter: int) -> int:
+    """Draw one of a place's spots within reach of a person's home, or any if there is none.
+
+    If everyone crossed a very large village for each meal, its middle would jam.
+    """
+    agenda, key, count = crowd.agendas[person], crowd.tally[0].key, spot_count(crowd, place)
+    for attempt in range(REACH_TRIES):
+        draw = below(key, person, Purpose.SPOT, counter + (attempt << 40), count)
+        spot = crowd.first_spot[place] + draw
+        x, y = crowd.spots[spot, 0], crowd.spots[spot, 1]
+        if abs(x - agenda.home_x) + abs(y - agenda.home_y) <= REACH_CELLS:
+            break
+    return spot
 
 
 @inlined
@@ -173,5 +191,5 @@ def send_away(crowd: Crowd, person: int, to_clinic: bool, tick: int) -> None:
 @inlined
 def clinic_door(crowd: Crowd, person: int) -> int:
     """Return the spot of a person's clinic, or NOBODY if the map has none."""
-    first, end = crowd.first_spot[Place.CLINIC.value], crowd.first_spot[Place.CLINIC.value + 1]
-    return first + person % (end - first) if end > first else NOBODY
+    clinic = whole(Place.CLINIC.value)
+    return random_spot(crowd, person, clinic, whole(0)) if spot_count(crowd, clinic) else NOBODY

@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from village_sim.kernels.compiling import inlined, kernel, whole
 from village_sim.kernels.crowd import NEVER, NOBODY, Crowd, Row, Rows
-from village_sim.kernels.itinerary import clinic_door, spot_count
-from village_sim.kernels.random import below, uniform
+from village_sim.kernels.itinerary import clinic_door, random_spot
+from village_sim.kernels.random import uniform
 from village_sim.kernels.states import Behaviour, Place, Purpose
 from village_sim.kernels.timers import cancel_timer, set_timer
 
@@ -57,10 +57,7 @@ def plan_day(
                 )
                 outing.place, outing.ticks = habit.place, max(1, int(habit.ticks * (1 + stretch)))
                 outing.deadline = min(midnight + habit.latest + habit.grace, free_until[person])
-                choice = below(
-                    key, leader, Purpose.SPOT, -1 - counter, spot_count(crowd, habit.place)
-                )
-                outing.spot = crowd.first_spot[habit.place] + choice
+                outing.spot = random_spot(crowd, leader, habit.place, -1 - counter)
 
         at_clinic = walker.behaviour == Behaviour.STAY and walker.depth > 0 and agenda.withdrawn
         if isolated[person] and not agenda.withdrawn and clinic_door(crowd, person) != NOBODY:

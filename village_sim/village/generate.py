@@ -2,7 +2,7 @@
 
 A quarter has a dining hall at its centre, the plaza and the bus gate to the west, the training
 ground and the clinic to the east, and residence blocks all around. Large populations get several
-quarters, since the doors of a single hall would jam; people use all of them alike.
+quarters, since the doors of a single hall would jam; people use all those within their reach.
 """
 
 import math
@@ -19,6 +19,7 @@ _PEOPLE_PER_TRAINING_SPOT = 16
 _PEOPLE_PER_PLAZA_CELL = 9
 _TABLE_WIDTH, _TABLE_DEPTH, _AISLE = 5, 2, 2
 _DOOR_WIDTH, _DOOR_PITCH = 3, 14
+_THROUGH_DOOR_WIDTH = 10  # people cross a hall on their way to the next quarter
 _STREET = 4
 
 _Canvas = NDArray[np.uint8]
@@ -29,15 +30,16 @@ def generate_map(population: int) -> VillageMap:
     quarters = max(1, round(population / _QUARTER_PEOPLE))
     rows = round(math.sqrt(quarters))
     columns = math.ceil(quarters / rows)
-    symbols = np.tile(_quarter(population / (rows * columns)), (rows, columns))
+    door_width = _DOOR_WIDTH if quarters == 1 else _THROUGH_DOOR_WIDTH
+    symbols = np.tile(_quarter(population / (rows * columns), door_width), (rows, columns))
     symbols[[0, -1], :] = symbols[:, [0, -1]] = Symbol.OBSTACLE
     return VillageMap(symbols)
 
 
-def _quarter(people: float) -> _Canvas:
+def _quarter(people: float, door_width: int) -> _Canvas:
     scale = math.sqrt(people / _QUARTER_PEOPLE)
     block_width, block_depth = (round(np.clip(side * scale, side / 3, side)) for side in (22, 10))
-    hall = _dining_hall(people)
+    hall = _dining_hall(people, door_width)
     west = _stacked(_plaza(people), _bus_gate(max(3, round(20 * scale))))
     east = _stacked(_training_ground(people), _building(block_width, block_depth, Symbol.CLINIC))
     centre = _stacked(west.T, hall.T, east.T).T
@@ -62,7 +64,7 @@ def _quarter(people: float) -> _Canvas:
     return quarter
 
 
-def _dining_hall(people: float) -> _Canvas:
+def _dining_hall(people: float, door_width: int) -> _Canvas:
     tables = math.ceil(people / _PEOPLE_PER_SEAT / (_TABLE_WIDTH * _TABLE_DEPTH))
     rows = max(1, round(math.sqrt(tables)))
     columns = math.ceil(tables / rows)
@@ -78,8 +80,8 @@ def _dining_hall(people: float) -> _Canvas:
         np.pad(floor, _AISLE, constant_values=Symbol.GROUND), 1, constant_values=Symbol.OBSTACLE
     )
     for side in (hall, hall.T):
-        for x in _spread(side.shape[1], _DOOR_WIDTH, _DOOR_PITCH - _DOOR_WIDTH):
-            side[[0, -1], x : x + _DOOR_WIDTH] = Symbol.GROUND
+        for x in _spread(side.shape[1], door_width, _DOOR_PITCH - door_width):
+            side[[0, -1], x : x + door_width] = Symbol.GROUND
     return hall
 
 
