@@ -1,28 +1,30 @@
 """The contact rate at which ℜ₀ = 1: the ODE's from its formula, the agents' from their count."""
 
 import math
-from bisect import bisect
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from village_sim.errors import InputError
 from village_sim.experiments.counting import Count, closed_village, count_r0, counting_replicates
+from village_sim.experiments.crossing import FOUND as FOUND
+from village_sim.experiments.crossing import find_crossing
 from village_sim.experiments.intervals import Estimate
 from village_sim.experiments.parting import why_they_part
+from village_sim.experiments.sweep.values import expand
 from village_sim.meanfield.reproduction import reproduction_number
 from village_sim.model.calibration import contact_curve
 from village_sim.model.engines import EngineName, choose_engine
 from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario, ScenarioLike, load_scenario
 from village_sim.scenario.limits import MAX_DAYS
+from village_sim.scenario.measures import Facilities, Teams
 
 DEFAULT_CYCLES = (1, 3, 5, 7, 10)
 MOST_CYCLES = 100
-FOUND, ABOVE_REACH, NEVER_BELOW = "found", "below 1 at any contacts", "above 1 at any contacts"
 
+_CYCLE = "response.test_cycle_days"
 # Each level costs a calibration and a recording, so all cycles and scenarios share these.
 _LEVELS = (0, 0.125, 0.25, 0.5, 1, 2, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384)
 
@@ -32,7 +34,7 @@ class ThresholdResult:
     """The ℜ₀ = 1 curve over contacts and test cycle. Intervals are 95%.
 
     Attributes:
-        scenario: With the seed, engine and replicates used.
+        scenario: With the seed, engine, replicates and cycles used.
         thresholds: For each `test_cycle_days`, the critical `ode_contacts` and the agents'
             `abm_contacts` between `abm_low` and `abm_high`. `abm_contacts` is NaN if the agents' ℜ₀
             does not cross 1, and `status` then says on which side it stays.
@@ -59,7 +61,7 @@ class AgentsThreshold:
 def threshold(
     scenario: ScenarioLike = None,
     *,
-    cycles: Iterable[float] | None = None,
+    cycles: Iterable[float] | str | None = None,
     engine: str | None = None,
     replicates: int | None = None,
     seed: int | None = None,
@@ -69,7 +71,8 @@ def threshold(
 
     Args:
         scenario: A preset's name, a TOML file or a `Scenario`. Default: "baseline".
-        cycles: Days between tests. Default: 1, 3, 5, 7, 10 and the scenario's own.
+        cycles: Days between tests, as numbers or as a text such as "1,3,5:7". Default: those in
+            the scenario's `[sweep]` table, or else 1, 3, 5, 7, 10 and the scenario's own.
         engine: "walk" or "replay". Default: replay wherever it can serve.
         replicates: Runs behind each counted ℜ₀. Default: enough for about ±1%, or fewer if a
             measure such as testing or tracing makes runs slow.
@@ -77,8 +80,9 @@ def threshold(
         progress: Called with (task, done, total).
     """
     scenario = load_scenario(scenario, seed=seed)
-    own_cycle = scenario.response.test_cycle_days
-    variants = _by_cycle(scenario, [*DEFAULT_CYCLES, own_cycle] if cycles is None else cycles)
+    if scenario.run.replicates == 1:  # the record of a single run says nothing on how to count
+        scenario = load_scenario(scenario, {"run.engine": None, "run.replicates": None})
+    variants = _by_cycle(scenario, cycles)
     name = choose_engine(scenario, engine, replicates=2)
     asked = scenario.run.replicates if replicates is None else replicates
     replicates = counting_replicates(scenario, name, asked)
@@ -90,8 +94,9 @@ def threshold(
     levels = sorted({level for curve in curves.values() for level in curve.counts})
     counts = [(cycle, level, curves[cycle].at(level)) for cycle in curves for level in levels]
     interval = ["abm_low", "abm_high"]
+    used = {"run.engine": name, "run.replicates": replicates, f"sweep.{_CYCLE}": list(variants)}
     return ThresholdResult(
-        scenario=load_scenario(scenario, {"run.engine": name, "run.replicates": replicates}),
+        scenario=load_scenario(scenario, used),
         thresholds=pd.DataFrame(
             [(cycle, ode, *agents, status) for cycle, ode, agents, status in crossings],
             columns=["test_cycle_days", "ode_contacts", "abm_contacts", *interval, "status"],
@@ -159,47 +164,14 @@ class _Curve:
         return find_crossing(lambda level: self.at(level).r0, levels, start)
 
 
-def find_crossing(
-    r0_at: Callable[[float], Estimate], levels: list[float], guess: float
-) -> tuple[Estimate, str]:
-    """Find the two neighbouring levels between which ℜ₀ passes 1, trying few, and interpolate."""
-    below, above = -1, len(levels)
-    last_level = last_r0 = 0.0
-    while above - below > 1:
-        next_up = bisect(levels, guess)
-        tried = min(max(next_up, below + 1), above - 1)
-        level, r0 = levels[tried], r0_at(levels[tried]).value
-        below, above = (tried, above) if r0 < 1 else (below, tried)
-        guess = _where_one(last_level, last_r0, level, r0)
-        if math.isnan(guess):
-            guess = math.inf if r0 < 1 else 0
-        last_level, last_r0 = level, r0
-    if below < 0:
-        return Estimate(math.nan, math.nan, math.nan), NEVER_BELOW
-    if above == len(levels):
-        return Estimate(math.nan, levels[-1], math.inf), ABOVE_REACH
-    left, right = r0_at(levels[below]), r0_at(levels[above])
-    # The upper end of ℜ₀ crosses first. Joining the ends is valid however the counts correlate.
-    value, high, low = (
-        _where_one(levels[below], at_left, levels[above], at_right)
-        for at_left, at_right in zip(left, right, strict=True)
-    )
-    return Estimate(value, float(np.fmax(low, 0)), float(np.fmin(high, math.inf))), FOUND
-
-
-def _where_one(x1: float, y1: float, x2: float, y2: float) -> float:
-    """Return where the line through two points reaches 1, or NaN if it does not rise."""
-    return x1 + (1 - y1) * (x2 - x1) / (y2 - y1) if (y2 - y1) * (x2 - x1) > 0 else math.nan
-
-
-def _by_cycle(scenario: Scenario, cycles: Iterable[float]) -> dict[float, Scenario]:
-    given = [] if isinstance(cycles, str) else list(cycles)
-    if not 1 <= len(given) <= MOST_CYCLES:
-        raise InputError(f"--cycles needs 1 to {MOST_CYCLES} numbers, such as 1,3,5,7.")
-    variants = (
-        load_scenario(scenario, {"response.test_cycle_days": cycle}, source="--cycles")
-        for cycle in given
-    )
+def _by_cycle(scenario: Scenario, cycles: Iterable[float] | str | None) -> dict[float, Scenario]:
+    source = "--cycles" if cycles is not None else "sweep"
+    if cycles is None:
+        cycles = scenario.sweep.get(_CYCLE, [*DEFAULT_CYCLES, scenario.response.test_cycle_days])
+    given = expand(_CYCLE, cycles, source)
+    if len(given) > MOST_CYCLES or None in given:
+        raise InputError(f"{source}: give 1 to {MOST_CYCLES} test cycles, such as 1,3,5,7.")
+    variants = (load_scenario(scenario, {_CYCLE: cycle}, source=source) for cycle in given)
     by_cycle = {variant.response.test_cycle_days: variant for variant in variants}
     return dict(sorted(by_cycle.items()))
 
@@ -211,6 +183,11 @@ def _notes(scenario: Scenario, counts: list[Count]) -> list[str]:
         notes.append(
             "ℜ₀ describes a full village under the response, so arrivals, departures, infections "
             "from outside and later changes of policy play no part here."
+        )
+    if scenario.teams != Teams() or scenario.facilities != Facilities():
+        notes.append(
+            "Contacts here are values of response.contacts: those that people would have without "
+            "roommates, team tables and facility rules, which then add some or take some away."
         )
     if share := scenario.immunity.prior_share:
         notes.append(f"Both values of ℜ₀ allow for the {share:.0%} who are immune from the start.")

@@ -1,0 +1,113 @@
+"""The report of `threshold`."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from village_render.estimates import format_change, with_interval
+from village_render.formats import format_number
+from village_render.plots.threshold import plot_r0, plot_threshold
+from village_render.report import Plot, Report, Section, Table
+
+
+def threshold_report(
+    thresholds: pd.DataFrame,
+    r0: pd.DataFrame,
+    line: pd.Series,
+    notes: Sequence[str],
+    parameters: Mapping[str, Any],
+) -> Report:
+    """Return the page. `line` holds the ODE's critical contacts by test cycle, finely spaced."""
+    response = parameters["response"]
+    plan = response["test_cycle_days"], response["contacts"]
+    plots = [
+        Plot(
+            "threshold",
+            plot_threshold(thresholds, line, plan),
+            "The agents' points have 95% intervals, which may be smaller than the point.",
+        ),
+        Plot(
+            "r0",
+            plot_r0(r0),
+            "Dashed: the ODE's formula. Points: counted from who infected whom among the agents.",
+        ),
+    ]
+    table = Table(threshold_table(thresholds), "Contacts a day at which ℜ₀ = 1.")
+    counting = Section(
+        "How the agents' ℜ₀ is counted",
+        [
+            "Each run starts a few chains of infection in a full village under the response. "
+            "Cases that were themselves infected in the village are followed from infection to "
+            "removal, and ℜ₀ is the mean number of people they infect. The threshold is where "
+            "that count crosses 1, interpolated between the two nearest contact levels."
+        ],
+        tables=[Table(_r0_table(r0), f"Each row pools {parameters['run']['replicates']:,} runs.")],
+    )
+    sections = [Section("The threshold", plots=plots, tables=[table]), counting]
+    return Report("The epidemic threshold", _answer(thresholds, plan), sections, notes, parameters)
+
+
+def threshold_table(thresholds: pd.DataFrame) -> pd.DataFrame:
+    """Return the critical contacts as text."""
+    rows = []
+    for row in _records(thresholds, "abm_contacts"):
+        found = not math.isnan(row["abm"])
+        agents = with_interval(row, "abm", _two_places) if found else f"ℜ₀ is {row['status']}"
+        difference = format_change(row["abm"] / row["ode_contacts"] - 1) if found else "–"
+        rows.append((row["test_cycle_days"], _two_places(row["ode_contacts"]), agents, difference))
+    return pd.DataFrame(rows, columns=["Test cycle", "ODE", "Agents (95% interval)", "Difference"])
+
+
+def _answer(thresholds: pd.DataFrame, plan: tuple[float, float]) -> str:
+    cycle, contacts = plan
+    row = min(
+        _records(thresholds, "abm_contacts"), key=lambda row: abs(row["test_cycle_days"] - cycle)
+    )
+    opening = f"With a {row['test_cycle_days']:g}-day test cycle,"
+    ode = row["ode_contacts"]
+    ode_says = f"the ODE's threshold is {ode:,.2f}" if math.isfinite(ode) else "so is the ODE's"
+    if math.isnan(row["abm_low"]):
+        return (
+            f"{opening} the agents' ℜ₀ stays above 1 even if nobody goes out, so cutting "
+            f"contacts cannot stop an outbreak; {ode_says}."
+        )
+    if math.isnan(row["abm"]):
+        return (
+            f"{opening} the agents' ℜ₀ is below 1 even at {row['abm_low']:g} contacts a day, "
+            f"about the most that this village can produce; {ode_says}."
+        )
+    answer = (
+        f"{opening} outbreaks fade below {with_interval(row, 'abm', _two_places, '95% interval ')} "
+        f"contacts a day; {ode_says}."
+    )
+    if row["test_cycle_days"] != cycle:
+        return answer
+    side = "too near to call"
+    if not row["abm_low"] <= contacts <= row["abm_high"]:
+        side = "above it: an outbreak can grow" if contacts > row["abm"] else "below it"
+    return f"{answer} This scenario's {contacts:g} contacts are {side}."
+
+
+def _r0_table(r0: pd.DataFrame) -> pd.DataFrame:
+    spell = "{:,.3f}".format
+    return pd.DataFrame(
+        {
+            "Test cycle": row["test_cycle_days"],
+            "Contacts": row["contacts"],
+            "ODE's ℜ₀": spell(row["ode_r0"]),
+            "Agents' ℜ₀ (95% interval)": with_interval(row, "abm", spell),
+            "Cases": row["cases"],
+        }
+        for row in _records(r0, "abm_r0")
+    )
+
+
+def _records(table: pd.DataFrame, estimate: str) -> list[dict[Any, Any]]:
+    """Return the rows, with the agents' estimate named like the ends of its interval."""
+    return table.rename(columns={estimate: "abm"}).to_dict("records")
+
+
+def _two_places(value: float) -> str:
+    return f"{value:,.2f}" if math.isfinite(value) else format_number(value)
