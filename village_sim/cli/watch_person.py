@@ -6,7 +6,7 @@ from village_sim.model.view import Snapshot, stack_of
 from village_sim.model.walk import Walk
 
 _PLACES = {
-    Place.PATH: "the street",
+    Place.PATH: "a path",
     Place.RESIDENCE: "a residence",
     Place.DINING: "the dining hall",
     Place.TRAINING: "the training ground",
@@ -45,7 +45,7 @@ def describe_person(walk: Walk, stage: Stage, people: Snapshot, person: int) -> 
     elif not people.on_grid[person]:
         whereabouts = "At the venues"
     else:
-        whereabouts = f"At {here}"
+        whereabouts = f"At {here}, {_PLACES[Place(zones[here[::-1]])]}"
     residence = next(building.name for building in stage.residences if building.door == home)
     team = traffic.people.countries[traffic.people.delegation[person]]
     return Followed(person, f"{team}, {residence}", whereabouts, stack)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -136,6 +135,7 @@ class WalkSource:
         """Run on to closing, with a change that was still being prepared."""
         if self._walk is None:
             self.start(progress)
+        self.walk.progress = progress
         with suppress(Refused):
             self.preparation()(progress)
             self.decide(accepted=True)
@@ -144,11 +144,10 @@ class WalkSource:
             self.advance(self.walk.ticks_per_day)
 
     def result(self) -> RunResult:
-        """Return the run up to its last midnight."""
+        """Return the run so far, with a note of the changes."""
         result = result_of_walk(self.walk)
         result.notes.extend(steering.change_notes(self.changes))
-        log = result.transmissions
-        return replace(result, transmissions=log[log["time"] <= int(self.walk.time)])
+        return result
 
     def _scenario(self, changes: steering.Changes) -> Scenario:
         return steering.steered(self.planned, changes, self.walk.outbreak.response_day)
@@ -186,9 +185,12 @@ class WalkSource:
             new, self._cases_seen = cases[self._cases_seen :], len(cases)
             new = new[new["source"] >= 0]
             x, y = walk.traffic.site.coordinates(new["cell"])
-            added = new["infected_at"] * walk.ticks_per_day, x, y
-            joined = map(np.concatenate, zip(self._infections, added, strict=True))
-            self._infections = Infections(*joined)
+            known = self._infections
+            self._infections = Infections(
+                np.append(known.tick, new["infected_at"] * walk.ticks_per_day),
+                np.append(known.x, x),
+                np.append(known.y, y),
+            )
         return self._infections
 
     def _contacts(self, daily: dict[str, NDArray[np.int64]]) -> float:

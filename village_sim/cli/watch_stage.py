@@ -3,16 +3,18 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from village_render.live.source import Building, Label, Stage, Terrain
+from village_render.live.source import Box, Building, Label, Stage, Terrain
 from village_sim.kernels.states import Place
 from village_sim.scenario import Scenario
 from village_sim.scenario.routine import minute_of_day
-from village_sim.village.labels import MapLabels, map_labels
+from village_sim.village.labels import Facility, MapLabels, map_labels
 from village_sim.village.map import Symbol, VillageMap
 from village_sim.village.site import site_of
 
 _MINUTES_PER_DAY = 24 * 60
 _NEARLY_BUSIEST = 0.98
+_OPENING_STEP_MINUTES = 15
+_WALL_REACH_CELLS = 4
 _FLOORS = {Place.DINING: Terrain.DINING, Place.TRAINING: Terrain.TRAINING}
 _TERRAIN = {
     Symbol.OBSTACLE: Terrain.WALL,
@@ -36,7 +38,7 @@ def stage_of(scenario: Scenario, title: str) -> Stage:
         title=title,
         terrain=_terrain(village_map, labels),
         places=[
-            Label(place.name, tuple(place.area))
+            Label(place.name, _outline(place, village_map))
             for place in sorted(labels.facilities, key=lambda place: -place.cells)
         ],
         residences=[
@@ -50,6 +52,19 @@ def stage_of(scenario: Scenario, title: str) -> Stage:
         first_outing_tick=first,
         last_outing_tick=last,
     )
+
+
+def _outline(facility: Facility, village_map: VillageMap) -> Box:
+    """Return a facility's area, with the walls of a hall, so that its name stands clear of them."""
+    left, top, width, height = facility.area
+    if facility.place != Place.DINING:
+        return left, top, width, height
+    solid = ~village_map.walkable
+    rows, columns = solid[:, left : left + width].mean(1), solid[top : top + height].mean(0)
+    outwards = rows[:top][::-1], rows[top + height :], columns[:left][::-1], columns[left + width :]
+    walls = (np.flatnonzero(shares[:_WALL_REACH_CELLS] > 0.5) for shares in outwards)
+    north, south, west, east = (int(found[0]) + 1 if found.size else 0 for found in walls)
+    return left - west, top - north, width + west + east, height + north + south
 
 
 def _terrain(village_map: VillageMap, labels: MapLabels) -> NDArray[np.uint8]:
@@ -79,4 +94,5 @@ def _times_of_day(scenario: Scenario) -> tuple[int, int, int]:
     if not starts:
         return 0, 0, _MINUTES_PER_DAY
     busy = int(np.argmax(out >= _NEARLY_BUSIEST * out.max()))
+    busy = round(busy / _OPENING_STEP_MINUTES) * _OPENING_STEP_MINUTES
     return min(starts), max(busy, min(starts)), max(starts)

@@ -21,11 +21,13 @@ def steered(planned: Scenario, changes: Changes, response_day: int | None) -> Sc
     for day in sorted(changes):
         if response_day is None or day < response_day:
             before_response |= changes[day]
-    stricter = {
+    stricter: dict[str, float | None] = {
         f"response.{name}": value
         for name, value in before_response.items()
         if value < getattr(planned.response, name)
     }
+    if "response.contacts" in stricter and planned.response.activity is not None:
+        stricter["response.activity"] = None  # a fixed activity would overrule the contacts
     steps = [change.model_dump() for change in planned.changes]
     steps += [{"day": day, **values} for day, values in sorted(changes.items())]
     return load_scenario(planned, {"changes": steps, **stricter}, source="the change")

@@ -1,4 +1,4 @@
-"""Names on the map, and the infected inside each residence."""
+"""The residences, and the infected inside each."""
 
 from functools import lru_cache
 
@@ -60,33 +60,5 @@ def badge(text: str, pixels: int, warmth: float) -> pygame.Surface:
     """Return a count on a tile, which is redder for a higher `warmth`, from 0 to 1."""
     colour = theme.mix(theme.rgb("#4A3F48"), theme.rgb("#B23A22"), warmth)
     if not text:
-        return _tile(pygame.Surface((0, 0)), pixels // 4, pixels // 4, colour, 255)
-    return _tile(theme.lettering(text, pixels, theme.TEXT), pixels // 2, 1, colour, 255)
-
-
-def draw_places(pen: theme.Pen, camera: Camera, stage: Stage) -> None:
-    """Name the shared places, leaving out a name that would cover another."""
-    taken: list[pygame.Rect] = []
-    for label in stage.places:
-        image = _name_plate(label.text, pen.pixels(12))
-        left, top, width, height = label.box
-        x, y = camera.to_view(left + width / 2, top + height)
-        area = image.get_rect(midtop=(x, y + pen.pixels(3)))
-        if area.colliderect(pen.surface.get_rect()) and area.collidelist(taken) < 0:
-            taken.append(area)
-            pen.surface.blit(image, area)
-
-
-@lru_cache(maxsize=256)
-def _name_plate(text: str, pixels: int) -> pygame.Surface:
-    words = theme.lettering(text, pixels, theme.TEXT, bold=True)
-    return _tile(words, pixels * 2 // 3, pixels // 4, theme.BACKDROP, 215)
-
-
-def _tile(
-    content: pygame.Surface, beside: int, above: int, colour: theme.Colour, alpha: int
-) -> pygame.Surface:
-    tile = pygame.Surface(content.get_rect().inflate(2 * beside, 2 * above).size, pygame.SRCALPHA)
-    pygame.draw.rect(tile, (*colour, alpha), tile.get_rect(), border_radius=tile.get_height() // 4)
-    tile.blit(content, (beside, above))
-    return tile
+        return theme.tile(pygame.Surface((0, 0)), pixels // 4, pixels // 4, colour, 255)
+    return theme.tile(theme.lettering(text, pixels, theme.TEXT), pixels // 2, 1, colour, 255)

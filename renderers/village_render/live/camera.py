@@ -1,9 +1,11 @@
 """Which part of the map is in view."""
 
+import math
 from typing import Any
 
 CLOSEST_SCALE = 48.0
 _MARGIN = 0.98
+_ROUNDING_PIXELS = 1e-6
 
 
 class Camera:
@@ -18,11 +20,6 @@ class Camera:
         """The scale at which the whole map fits."""
         fitting = min(view / side for view, side in zip(self.view_size, self.map_size, strict=True))
         return min(CLOSEST_SCALE, _MARGIN * fitting)
-
-    @property
-    def pose(self) -> tuple[object, ...]:
-        """Equal poses give equal pictures of the ground."""
-        return self.x, self.y, self.scale, self.view_size
 
     def fit(self) -> None:
         """Show the whole map."""
@@ -56,10 +53,10 @@ class Camera:
 
     def to_view(self, x: Any, y: Any) -> tuple[Any, Any]:
         """Return the pixel of a point, or of arrays of points."""
-        return (
-            (x - self.x) * self.scale + self.view_size[0] / 2,
-            (y - self.y) * self.scale + self.view_size[1] / 2,
-        )
+        # The map moves by whole pixels, so that nothing on it shimmers during a pan.
+        left = math.ceil(self.view_size[0] / 2 - self.x * self.scale - _ROUNDING_PIXELS)
+        top = math.ceil(self.view_size[1] / 2 - self.y * self.scale - _ROUNDING_PIXELS)
+        return x * self.scale + left, y * self.scale + top
 
     def cell_centre(self, x: Any, y: Any) -> tuple[Any, Any]:
         """Return the pixel at the middle of a cell, or of arrays of cells."""

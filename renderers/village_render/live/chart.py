@@ -10,7 +10,8 @@ from village_render.live import theme
 from village_render.live.source import Moment, Stage
 
 _AXIS_WIDTH, _AXIS_HEIGHT, _KEY_HEIGHT = 36, 18, 22
-_UNCHANGED = theme.mix(theme.PANEL, theme.MUTED, 0.55)
+_UNCHANGED = theme.mix(theme.PANEL, theme.MUTED, 0.7)
+_CHANGE = "new measures"
 
 
 def draw_chart(
@@ -45,18 +46,21 @@ def draw_chart(
         pen.box(left, y, right - left, 1, theme.RAISED, 0)
         pen.text(_short(count), left - 6, y, 11, theme.MUTED, align=1)
     for day in range(0, stage.days + 1, _round_step(stage.days / 4)):
-        align = 0 if day == 0 else 1 if x_of(day) > right - 10 else 0.5
-        pen.text(f"{day}" if day else "day 0", x_of(day), bottom + 11, 11, theme.MUTED, align=align)
+        align = 1 if x_of(day) > right - 10 else 0.5
+        pen.text(f"{day}", x_of(day), bottom + 11, 11, theme.MUTED, align=align)
+    pen.text("day", area.left, bottom + 11, 11, theme.MUTED)
     for day in plan.change_days:
         pen.box(x_of(day), top, 1, bottom - top, theme.LINE, 0)
+    if plan.change_days and x_of(plan.change_days[-1]) + pen.measure(_CHANGE, 11) + 5 < right:
+        pen.text(_CHANGE, x_of(plan.change_days[-1]) + 5, top + 9, 11, _UNCHANGED)
 
     base = points(np.array([time, 0]), np.zeros(2))
     for counts, colour in ((exposed + infectious, theme.EXPOSED), (infectious, theme.INFECTIOUS)):
         line = points(days, counts)
         pygame.draw.polygon(pen.surface, theme.mix(theme.PANEL, colour, 0.6), line + base)
-        pygame.draw.aalines(pen.surface, colour, False, line)
+        pen.stroke(line, colour, 1)
     for curve, colour, _ in reversed(odes):
-        pygame.draw.aalines(pen.surface, colour, False, points(np.arange(len(curve)), curve))
+        pen.stroke(points(np.arange(len(curve)), curve), colour)
     tip = points(days[-1:], (exposed + infectious)[-1:])[0]
     pygame.draw.aacircle(pen.surface, theme.EXPOSED, tip, pen.pixels(3))
 

@@ -16,6 +16,7 @@ _BORDER_PIXELS = 64  # wider than any stamp, so that none needs clipping
 _SUBSAMPLES = 4
 _EXPOSED, _INFECTIOUS = HEALTH.index("exposed"), HEALTH.index("infectious")
 _STILL = 4  # headings are numbered 3 · (vy + 1) + vx + 1
+_WALKING = 0  # a diagonal, which nobody takes, stands for any heading seen from afar
 _FEW_INFECTED = 150
 
 
@@ -44,13 +45,12 @@ class Canvas:
         people: People,
         position: tuple[NDArray[np.number], NDArray[np.number]],
         *,
+        infected: bool,
         by_behaviour: bool,
-        only_infected: bool,
         scale: float,
     ) -> None:
-        """Draw those on the grid. The infected come last, larger and outlined."""
-        infected = is_infected(people)
-        shown = np.flatnonzero(people.on_grid & infected if only_infected else people.on_grid)
+        """Draw the infected who are on the grid, larger and outlined, or else the others."""
+        shown = np.flatnonzero(people.on_grid & (is_infected(people) == infected))
         left, top = camera.cell_centre(position[0][shown], position[1][shown])
         seen = camera.sees(left, top, _BORDER_PIXELS / 2)
         shown, stride = shown[seen], self._whole.get_pitch() // 4
@@ -60,20 +60,23 @@ class Canvas:
         colours = theme.BEHAVIOUR_COLOURS if by_behaviour else theme.HEALTH_COLOURS
         colour = (people.behaviour if by_behaviour else people.health)[shown].astype(np.intp)
         close = camera.scale >= HEADINGS_FROM_SCALE
-        heading = 3 * people.vy[shown] + people.vx[shown] + _STILL if close else _STILL
-        marked = infected[shown] & (not by_behaviour)
-        looks = (marked * len(colours) + colour) * 9 + heading
+        heading = 3 * people.vy[shown] + people.vx[shown] + _STILL
+        if not close:
+            heading = np.where(heading == _STILL, _STILL, _WALKING)
+        looks = colour * 9 + heading
 
-        radius = max(0.42 * camera.scale, 0.6)
-        # Enlarging thousands of infected would hide everyone else.
-        prominence = np.clip(_FEW_INFECTED / max(1, np.count_nonzero(marked)), 0, 1) ** 0.3
-        marked_radius = max(1.1 * radius, min(3.3 * scale * float(prominence), 10))
-        pixels = np.frombuffer(self._whole.get_buffer(), np.uint32)
+        radius = max(0.42 * camera.scale, 0.5)
+        # Alone in a street, someone the size of a cell would be lost on a projector.
+        walking_radius = max(radius, min(0.62 * camera.scale, 1.5 * scale))
+        if infected:
+            # Enlarging thousands would hide everyone else.
+            prominence = min(1, _FEW_INFECTED / max(1, len(shown))) ** 0.3
+            radius = walking_radius = max(1.1 * walking_radius, min(3.3 * scale * prominence, 10))
+        pixels = np.asarray(self._whole.get_view("1")).view(np.uint32)
         for look in np.flatnonzero(np.bincount(looks)).tolist():
-            kind, facing = divmod(look, 9)
-            is_marked, shade = divmod(kind, len(colours))
-            size = round(4 * (marked_radius if is_marked else radius)) / 4
-            stamp = _stamp(colours[shade], size, facing, bool(is_marked))
+            shade, facing = divmod(look, 9)
+            size = radius if facing == _STILL else walking_radius
+            stamp = _stamp(colours[shade], round(4 * size) / 4, facing, infected)
             pixels[centres[looks == look, None] + (stamp.down * stride + stamp.right)] = (
                 stamp.colours
             )
@@ -84,10 +87,12 @@ def _stamp(colour: theme.Colour, radius: float, heading: int, outlined: bool) ->
     """Return a disc, or an arrowhead for someone who moves, with its edge blended to the ground."""
     reach = int(radius * 1.2) + 2
     side = 2 * reach + 1
-    # A small disc is sharper when it is centred on a pixel's corner.
-    fine = (np.arange(side * _SUBSAMPLES) + 0.5) / _SUBSAMPLES - reach - 0.5 * (radius > 1.4)
+    # A disc two pixels wide is sharper when it is centred on a pixel's corner.
+    fine = (
+        (np.arange(side * _SUBSAMPLES) + 0.5) / _SUBSAMPLES - reach - 0.5 * (not 0.6 < radius < 1.4)
+    )
     x, y = np.meshgrid(fine, fine)
-    if heading == _STILL:
+    if heading in (_STILL, _WALKING):
         inside = np.hypot(x, y) <= radius
     else:
         vy, vx = heading // 3 - 1, heading % 3 - 1

@@ -10,7 +10,7 @@ from village_render.live.source import BEHAVIOURS, HEALTH, Cell, Followed, Frame
 
 _TRAIL_POINTS = 400
 _LONGEST_STRIDE = 12  # cells; a straight line over more would pass through buildings
-_CARD_WIDTH = 272
+CARD_WIDTH = 272
 _ROW = 38
 _ARROWS = {(1, 0): " →", (-1, 0): " ←", (0, 1): " ↓", (0, -1): " ↑"}
 
@@ -46,29 +46,51 @@ def draw_route(
     radius = max(pen.pixels(7), 0.8 * camera.scale)
     points = [*(camera.cell_centre(*cell) for cell in list(trail.cells)[:-1]), tuple(here)]
     if len(points) > 1:
-        pygame.draw.lines(pen.surface, theme.mix(theme.GROUND, theme.TEXT, 0.6), False, points, 2)
+        pygame.draw.lines(
+            pen.surface, theme.mix(theme.GROUND, theme.TEXT, 0.6), False, points, pen.pixels(2)
+        )
     start = here
     for frame in reversed(followed.stack):
         if frame.behaviour in ("stay", "wander"):
             break
         if frame.target is None:
             continue
-        end, colour = pygame.Vector2(camera.cell_centre(*frame.target)), _colour(frame)
-        pygame.draw.aaline(pen.surface, colour, start, end)
-        corners = [end + pygame.Vector2(0.8 * radius, 0).rotate(90 * turn) for turn in range(4)]
-        pygame.draw.polygon(pen.surface, colour, corners, 2)
-        name = "target" if frame.behaviour == "chase" else "waypoint"
-        pen.text(name, (end.x + radius) / pen.scale + 3, end.y / pen.scale, 12, colour, bold=True)
+        end = pygame.Vector2(camera.cell_centre(*frame.target))
+        _draw_aim(pen, frame, start, end, 0.8 * radius)
         if frame.behaviour == "chase":
             break
         start = end
     pygame.draw.aacircle(pen.surface, theme.TEXT, here, radius, 2)
 
 
+def _draw_aim(
+    pen: theme.Pen, frame: Frame, start: pygame.Vector2, end: pygame.Vector2, radius: float
+) -> None:
+    """Draw a line to a diamond, or to an arrowhead at the edge of the view if it lies beyond."""
+    view = pen.surface.get_rect().inflate(-pen.pixels(40), -pen.pixels(40))
+    if not (visible := view.clipline(start, end)):
+        return
+    colour, tip = _colour(frame), pygame.Vector2(visible[1])
+    pen.stroke(visible, colour)
+    if view.collidepoint(end) or start == end:
+        corners = [end + pygame.Vector2(radius, 0).rotate(90 * turn) for turn in range(4)]
+        pygame.draw.polygon(pen.surface, colour, corners, pen.pixels(2))
+    else:
+        ahead = (end - start).normalize() * pen.pixels(11)
+        pygame.draw.polygon(pen.surface, colour, [tip + ahead.rotate(a) for a in (0, 140, -140)])
+    name = "target" if frame.behaviour == "chase" else "waypoint"
+    words = theme.lettering(name, pen.pixels(13), colour, bold=True)
+    plate = theme.tile(words, pen.pixels(5), pen.pixels(1), theme.BACKDROP, 215)
+    area = plate.get_rect(midleft=(tip.x + radius + 5, tip.y))
+    if area.right > pen.surface.get_width():
+        area.right = round(tip.x - radius - 5)
+    pen.surface.blit(plate, area)
+
+
 def draw_card(pen: theme.Pen, moment: Moment, followed: Followed) -> pygame.Rect:
     """Describe the person in a corner of the map, and return the area covered."""
-    left, right, inner = 26, _CARD_WIDTH - 2, _CARD_WIDTH - 28
-    area = pen.card(12, 12, _CARD_WIDTH, 104 + _ROW * len(followed.stack))
+    left, right, inner = 26, CARD_WIDTH - 2, CARD_WIDTH - 28
+    area = pen.card(12, 12, CARD_WIDTH, 104 + _ROW * len(followed.stack))
     health = int(moment.people.health[followed.person])
     pen.text(f"Person {followed.person}", left, 33, 15, bold=True)
     pen.text(HEALTH[health], right, 33, 13, theme.HEALTH_COLOURS[health], align=1)

@@ -25,7 +25,8 @@ _COLOURS = {
     Terrain.CLINIC: theme.rgb("#1F5A50"),
 }
 _ROOF = theme.rgb("#2B3646")
-_HEAT_STOPS = [theme.rgb(code) for code in ("#2A1A5E", "#7B2382", "#D2456A", "#FB9A4B", "#FCF6B8")]
+# No amber or red, which would swallow the infected who are drawn on top.
+_HEAT_STOPS = [theme.rgb(code) for code in ("#2B1C5C", "#453E9E", "#3579B8", "#3FBDBB", "#E2F8EA")]
 HEAT_COLOURS = np.array(
     [
         np.interp(np.linspace(0, 1, 256), np.linspace(0, 1, len(_HEAT_STOPS)), channel)
@@ -34,6 +35,7 @@ HEAT_COLOURS = np.array(
 ).T.astype(np.uint8)
 _GRID_FROM_SCALE = 12
 _CRISP_FROM_SCALE = 5
+_SPARE_PIXELS = 160  # drawn beyond the view during a pan
 _CONTACT_DECADES = 3
 _INFECTION_BLUR_CELLS = 2.0
 
@@ -55,14 +57,13 @@ def infection_levels(infections: Infections, shape: tuple[int, ...]) -> NDArray[
 
 
 class Ground:
-    """The picture of the map, scaled again only when the camera or the heat changes."""
+    """The picture of the map. It is kept while the zoom and the heat stay and it fills the view."""
 
     def __init__(self, terrain: NDArray[np.uint8]) -> None:
         self._plain = np.array([_COLOURS[kind] for kind in Terrain], np.uint8)[terrain]
         solid = (terrain == Terrain.WALL) | (terrain == Terrain.DOOR)
         self._plain[ndimage.binary_erosion(solid, np.ones((3, 3)))] = _ROOF
-        self._pose: object = None
-        self._view = pygame.Surface((1, 1), depth=32)
+        self._picture, self._covered = pygame.Surface((0, 0)), pygame.Rect()
         self.show_heat(None)
 
     def show_heat(self, levels: NDArray[np.floating] | None) -> None:
@@ -76,34 +77,42 @@ class Ground:
             colours[warm] = colours[warm] * (1 - opacity) + heat * opacity
         self._cells = pygame.Surface(colours.shape[1::-1], depth=32)
         pygame.surfarray.blit_array(self._cells, colours.swapaxes(0, 1))
-        self._pose = None
+        self._scale = 0.0
 
     def draw(self, surface: pygame.Surface, camera: Camera) -> None:
         """Cover the surface with the part of the map in view."""
-        if camera.pose != self._pose:
-            self._pose = camera.pose
-            self._render(camera)
-        surface.blit(self._view)
-
-    def _render(self, camera: Camera) -> None:
-        if self._view.get_size() != camera.view_size:
-            self._view = pygame.Surface(camera.view_size, depth=32)
-        self._view.fill(theme.BACKDROP)
-        left, top = map(math.floor, camera.to_map(0, 0))
+        whole, scale = self._cells.get_rect(), camera.scale
+        left, top = map(math.floor, camera.to_map(-1, -1))
         right, bottom = map(math.ceil, camera.to_map(*camera.view_size))
-        cells = pygame.Rect(left, top, right - left, bottom - top).clip(self._cells.get_rect())
-        left, top = map(round, camera.to_view(*cells.topleft))
-        right, bottom = map(round, camera.to_view(*cells.bottomright))
-        picture, size = self._cells.subsurface(cells), (max(1, right - left), max(1, bottom - top))
-        if camera.scale < _CRISP_FROM_SCALE:
-            # Cells of 2 and 3 pixels by turns would shimmer, so enlarge evenly and then shrink.
-            picture = pygame.transform.scale_by(picture, math.ceil(camera.scale))
-            self._view.blit(pygame.transform.smoothscale(picture, size), (left, top))
+        cells = pygame.Rect(left, top, right - left, bottom - top).clip(whole)
+        if scale != self._scale:
+            self._render(cells, scale)
+        elif not self._covered.contains(cells):
+            spare = 2 * math.ceil(_SPARE_PIXELS / scale)
+            self._render(cells.inflate(spare, spare).clip(whole), scale)
+        left, top = map(round, camera.to_view(0, 0))
+        area = _in_pixels(self._covered, scale).move(left, top)
+        if not area.contains(surface.get_rect()):
+            surface.fill(theme.BACKDROP)
+        surface.blit(self._picture, area)
+
+    def _render(self, cells: pygame.Rect, scale: float) -> None:
+        self._covered, self._scale = cells, scale
+        picture, (width, height) = self._cells.subsurface(cells), _in_pixels(cells, scale).size
+        if scale < _CRISP_FROM_SCALE:
+            # Cells of 2 and 3 pixels by turns would look striped: enlarge evenly, then shrink.
+            picture = pygame.transform.scale_by(picture, math.ceil(scale))
+            self._picture = pygame.transform.smoothscale(picture, (width, height))
         else:
-            self._view.blit(pygame.transform.scale(picture, size), (left, top))
-        if camera.scale >= _GRID_FROM_SCALE:
+            self._picture = pygame.transform.scale(picture, (width, height))
+        if scale >= _GRID_FROM_SCALE:
             shade = theme.mix(theme.GROUND, theme.LINE, 0.22)
-            for x in np.linspace(left, right, cells.width + 1):
-                pygame.draw.line(self._view, shade, (x, top), (x, bottom))
-            for y in np.linspace(top, bottom, cells.height + 1):
-                pygame.draw.line(self._view, shade, (left, y), (right, y))
+            for x in np.linspace(0, width, cells.width + 1):
+                pygame.draw.line(self._picture, shade, (x, 0), (x, height))
+            for y in np.linspace(0, height, cells.height + 1):
+                pygame.draw.line(self._picture, shade, (0, y), (width, y))
+
+
+def _in_pixels(cells: pygame.Rect, scale: float) -> pygame.Rect:
+    left, top, right, bottom = (round(at * scale) for at in (*cells.topleft, *cells.bottomright))
+    return pygame.Rect(left, top, max(1, right - left), max(1, bottom - top))

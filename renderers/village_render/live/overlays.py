@@ -6,7 +6,7 @@ from village_render.live.tasks import Task
 
 _HELP_WIDTH, _HELP_HEIGHT = 640, 470
 _LEFT_SECTIONS = 3
-_ABOUT = (
+ABOUT = (
     "Each dot is a person, walking between their room, meals, training, the plaza and the bus. "
     "The virus passes only between neighbouring cells, so it spreads where people sit together. "
     "The ODE is the same epidemic with everyone mixed evenly."
@@ -44,7 +44,7 @@ def draw_help(pen: theme.Pen) -> None:
     left, top = (pen.width - _HELP_WIDTH) / 2, (pen.height - _HELP_HEIGHT) / 2
     pen.card(left, top, _HELP_WIDTH, _HELP_HEIGHT)
     pen.text("What you are watching", left + 28, top + 34, 18, bold=True)
-    for row, line in enumerate(pen.wrap(_ABOUT, _HELP_WIDTH - 56)):
+    for row, line in enumerate(pen.wrap(ABOUT, _HELP_WIDTH - 56)):
         pen.text(line, left + 28, top + 63 + 19 * row, 13, theme.MUTED)
     sections = list(HELP.items())
     for x, indent, column in (

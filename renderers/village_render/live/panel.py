@@ -8,11 +8,16 @@ import pygame
 from village_render.live import theme
 from village_render.live.chart import draw_chart
 from village_render.live.controls import Action, Buttons
+from village_render.live.overlays import ABOUT
 from village_render.live.source import HEALTH, Levers, Moment, Plan, Stage
 
 PANEL_WIDTH = 320
 _PADDING = 18
 _ROOMY_HEIGHT = 720
+_FIRST_START = (
+    "The first start compiles the model and finds how often people must go out to have the "
+    "scenario's contacts. Both are kept, so later starts are quick."
+)
 
 
 def clock_text(stage: Stage, tick: int, seconds: bool = False) -> str:
@@ -41,7 +46,7 @@ class Panel:
             pen.text(title, self.left, 22, 12, theme.MUTED)
             self.y = 26
         if moment is None:
-            pen.text("Getting ready", self.left, self.y + 26, 24, bold=True)
+            self._welcome()
             return
         counts = np.bincount(moment.people.health, minlength=len(HEALTH))
         self._clock(moment, show_seconds)
@@ -51,6 +56,15 @@ class Panel:
         self._heading("EXPOSED + INFECTIOUS")
         area = pygame.FRect(self.left, self.y, self.width, pen.height - self.y - 10)
         draw_chart(pen, area, self.stage, moment, counts[1:3])
+
+    def _welcome(self) -> None:
+        self.pen.text("Getting ready", self.left, self.y + 26, 24, bold=True)
+        self.y += 50
+        for paragraph, colour in ((ABOUT, theme.TEXT), (_FIRST_START, theme.MUTED)):
+            for line in self.pen.wrap(paragraph, self.width, 14):
+                self.y += 21
+                self.pen.text(line, self.left, self.y, 14, colour)
+            self.y += 14
 
     def _heading(self, text: str) -> None:
         self.y += 24 if self.roomy else 15

@@ -5,7 +5,9 @@ from pathlib import Path
 from typing import TypeAlias
 
 import matplotlib
+import numpy as np
 import pygame
+from numpy.typing import ArrayLike
 
 from village_render import palette
 
@@ -34,7 +36,7 @@ ACCENT = rgb(palette.SKY)
 PENDING = rgb(palette.YELLOW)
 
 # The reports' hues, lightened for a dark ground. Size and shape tell the infected apart too.
-HEALTH_COLOURS = (rgb("#5FA8DC"), rgb("#FFC23D"), rgb("#FF5C38"), rgb("#2FBF95"))
+HEALTH_COLOURS = (rgb("#6CB4E8"), rgb("#FFC23D"), rgb("#FF5C38"), rgb("#2FBF95"))
 BEHAVIOUR_COLOURS = tuple(map(rgb, ("#8593A6", "#E58FC0", palette.SKY, palette.YELLOW, "#FF5C38")))
 EXPOSED, INFECTIOUS = HEALTH_COLOURS[1:3]
 
@@ -52,6 +54,17 @@ def lettering(text: str, pixels: int, colour: Colour, bold: bool = False) -> pyg
     """Return one line of text as a picture."""
     printable = "".join(letter if letter.isprintable() else " " for letter in text)
     return font(pixels, bold).render(printable, True, colour)
+
+
+def tile(
+    content: pygame.Surface, beside: int, above: int, colour: Colour, alpha: int
+) -> pygame.Surface:
+    """Return a picture on a rounded ground, with so many pixels of margin."""
+    ground = pygame.Surface(content.get_rect().inflate(2 * beside, 2 * above).size, pygame.SRCALPHA)
+    radius = ground.get_height() // 4
+    pygame.draw.rect(ground, (*colour, alpha), ground.get_rect(), border_radius=radius)
+    ground.blit(content, (beside, above))
+    return ground
 
 
 @lru_cache(maxsize=1)
@@ -115,6 +128,14 @@ class Pen:
         area = self.box(x, y, width, height, PANEL, 8)
         pygame.draw.rect(self.surface, LINE, area, 1, self.pixels(8))
         return area
+
+    def stroke(self, points: ArrayLike, colour: Colour, width: float = 2) -> None:
+        """Draw a smooth line through points given in pixels."""
+        thickness = max(1, self.pixels(width))
+        # pygame smooths only hairlines, so several are laid side by side.
+        for right, down in np.ndindex(thickness, thickness):
+            moved = np.add(points, (right, down)) - (thickness - 1) / 2
+            pygame.draw.aalines(self.surface, colour, False, moved.tolist())
 
     def dot(self, x: float, y: float, radius: float, colour: Colour, width: int = 0) -> None:
         """Draw a disc, or a ring."""

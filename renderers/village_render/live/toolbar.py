@@ -87,10 +87,13 @@ def _legend(pen: theme.Pen, y: float, width: float, by_behaviour: bool, heat: He
         if (infected or by_behaviour or not heat) and fits(name):
             pen.dot(x + 5, y, 5 if infected else 3, colour)
             caption(name, 10)
+    if by_behaviour and fits("infected: larger"):
+        pen.dot(x + 5, y, 5, theme.MUTED)
+        caption("infected: larger", 10)
     if fits("transmission"):
         pen.dot(x + 7, y, 7, theme.TEXT, 1)
         caption("transmission", 14)
-    if fits("infected inside a residence"):
+    if fits("infected at home"):
         sample = badge("3", pen.pixels(11), 0.75)
         pen.surface.blit(sample, sample.get_rect(midleft=(pen.pixels(x), pen.pixels(y))))
-        caption("infected inside a residence", sample.get_width() / pen.scale)
+        caption("infected at home", sample.get_width() / pen.scale)

@@ -1,16 +1,19 @@
 """One frame of the live view, put together from its parts."""
 
+from functools import partial
+
 import numpy as np
 import pygame
 from numpy.typing import NDArray
 
 from village_render.live import following, overlays, theme
-from village_render.live.buildings import Residences, draw_places
+from village_render.live.buildings import Residences
 from village_render.live.camera import Camera
 from village_render.live.controls import Buttons
 from village_render.live.crowd import Canvas
 from village_render.live.flashes import FLASH_SECONDS, draw_flashes
 from village_render.live.ground import Ground
+from village_render.live.names import Names
 from village_render.live.panel import PANEL_WIDTH, Panel
 from village_render.live.player import Player, Scene
 from village_render.live.toolbar import TOOLBAR_HEIGHT, draw_toolbar
@@ -20,6 +23,7 @@ SMALLEST_SIZE = (640, 480)
 _SMALLEST_SCALE = 0.78  # below this the type cannot be read, so the layout tightens instead
 _FOLLOW_SCALE = 14
 _FOLLOW_SPEED = 15
+_CARD_CLEARANCE = 80
 _NOTICE_SECONDS = 6
 _SHORTEST_FLASH_TICKS = 6
 _CLOSED = "The village has closed. Press Q to save the results and quit, or R to restart."
@@ -35,7 +39,7 @@ class Viewer:
         self.tracking = False  # whether the camera stays on the followed person
         self.buttons, self.trail = Buttons(), following.Trail()
         self.card_area = pygame.Rect()
-        self.residences = Residences(self.stage)
+        self.residences, self.names = Residences(self.stage), Names(self.stage)
         height, width = self.stage.terrain.shape
         self.camera = Camera((width, height), size)
         self._ground = Ground(self.stage.terrain)
@@ -98,7 +102,7 @@ class Viewer:
         else:
             self._ground.draw(pen.surface, camera)
             self.residences.draw(pen, camera, None)
-            draw_places(pen, camera, self.stage)
+            self.names.draw(pen, camera)
         if task := player.task:
             overlays.draw_task(pen, task, self._seconds)
         elif notice := self.notice:
@@ -110,18 +114,16 @@ class Viewer:
         x, y = _positions(scene)
         at = (float(x[followed.person]), float(y[followed.person])) if followed else (0, 0)
         if followed and self.tracking:
-            camera.look_at(at[0] + 0.5, at[1] + 0.5)
+            # In a narrow window the card reaches the middle, so the person stands to its right.
+            aside = pen.pixels(max(0, following.CARD_WIDTH + _CARD_CLEARANCE - pen.width / 2))
+            camera.look_at(at[0] + 0.5 - aside / camera.scale, at[1] + 0.5)
         self._ground.draw(pen.surface, camera)
         self.residences.draw(pen, camera, people)
-        self._canvas.draw_people(
-            camera,
-            people,
-            (x, y),
-            by_behaviour=self.by_behaviour,
-            only_infected=self._heat_levels is not None and not self.by_behaviour,
-            scale=self.scale,
-        )
-        draw_places(pen, camera, self.stage)
+        draw = partial(self._canvas.draw_people, camera, people, (x, y), scale=self.scale)
+        if self._heat_levels is None or self.by_behaviour:
+            draw(infected=False, by_behaviour=self.by_behaviour)
+        self.names.draw(pen, camera)
+        draw(infected=True, by_behaviour=self.by_behaviour)
         lasting = max(_SHORTEST_FLASH_TICKS, FLASH_SECONDS * self.player.ticks_per_second)
         draw_flashes(pen, camera, moment.infections, moment.tick - 1 + scene.glide, lasting)
         self.trail.extend(moment)
