@@ -72,6 +72,7 @@ def command(
     """Try every combination of some keys, and recommend the least restrictive safe policies.
 
     The same command resumes an interrupted sweep, and more replicates extend it.
+    A sweep may have 20,000 policies, 1,000,000 replicates and 50,000,000 runs.
     """
     from village_sim.experiments.sweep.dispatch import Workers
     from village_sim.experiments.sweep.plan import plan_sweep
@@ -109,7 +110,8 @@ def command(
 
 
 def _report(plan: "Plan", result: "SweepResult", folder: Path) -> None:
-    from village_render.pages.sweep import SweepView, risk_table, sweep_report
+    from village_render.pages.sweep import sweep_report
+    from village_render.pages.sweep_view import SweepView, risk_table
     from village_sim.experiments.sweep.advice import circumstances
     from village_sim.experiments.sweep.store import RUNS, SUMMARY
     from village_sim.scenario.saving import scenario_parameters

@@ -120,7 +120,7 @@ def plot_trade_off(
     _draw_estimates(axes, rows[burden].to_numpy(), rows, measure, target)
     ordered = rows.sort_values([burden, measure.column])
     least = ordered[measure.column].cummin()
-    line: dict[str, Any] = {"color": palette.GREY, "linewidth": 1, "zorder": 1}
+    line: dict[str, Any] = {"color": palette.INK, "linewidth": 1, "zorder": 1}
     axes.step(ordered[burden], least, where="post", label="Least risk", **line)
     axes.xaxis.set_major_locator(ticker.MaxNLocator(5))
     axes.xaxis.set_major_formatter(lambda value, _: format_cell(value))

@@ -26,7 +26,7 @@ MAX_WORKERS = 256
 _THREADS = "VILLAGE_SIM_THREADS"
 _MOST_PER_BATCH = {"replay": 500, "walk": 1, "ode": 1}
 _BATCHES_PER_WORKER = 8
-_RECORDING_BYTES_PER_PERSON = 9_000
+_RECORDING_BYTES_PER_PERSON = 15_000  # at 12 contacts a day
 _MOST_RECORDINGS_AT_ONCE = 10  # the cache keeps about so many open
 _TASKS = {"replay": "Replaying epidemics", "walk": "Walking epidemics", "ode": "Solving the ODE"}
 

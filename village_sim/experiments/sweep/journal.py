@@ -46,14 +46,18 @@ class Journal:
         """Store the rows of consecutive replicates."""
         text = json.dumps(rows, separators=(",", ":"))
         content = f"{engine} {policy} {first} {len(rows)} {text}".encode()
-        with self.path.open("ab") as file:
-            file.write(b"\n" * self._line_is_open)
-            position, self._line_is_open = file.tell(), True
-            file.write(b"%08x %s\n" % (zlib.crc32(content), content))
-            file.flush()
-            if time.monotonic() - self._synced_at > _SYNC_SECONDS:
-                os.fsync(file.fileno())
-                self._synced_at = time.monotonic()
+        try:
+            with self.path.open("ab") as file:
+                file.write(b"\n" * self._line_is_open)
+                position, self._line_is_open = file.tell(), True
+                file.write(b"%08x %s\n" % (zlib.crc32(content), content))
+                file.flush()
+                if time.monotonic() - self._synced_at > _SYNC_SECONDS:
+                    os.fsync(file.fileno())
+                    self._synced_at = time.monotonic()
+        except OSError as error:
+            error.filename = str(self.path)  # a failed write does not say which disk is full
+            raise
         self._line_is_open = False
         self._lines[engine, policy].append((first, len(rows), position))
 

@@ -165,7 +165,9 @@ def _difference(stored: dict[str, Any], plan: Plan) -> str | None:
             if len(told := f"{name} is {there.get(name)} there and {value} here") < 200:
                 return told
             return f"{name} is not the same"
-    return None if stored["linked"] == plan.survey.linked else "a file that it varies has changed"
+    if stored["linked"] != plan.survey.linked:
+        return "a file that it varies, or a population that follows from one, has changed"
+    return None
 
 
 def _code() -> dict[str, str]:

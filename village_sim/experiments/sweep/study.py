@@ -50,7 +50,9 @@ class SweepResult:
         """One row for each run, as in runs.csv. It is read on first use."""
         if self.folder is None:
             return self._runs
-        return pd.read_csv(self.folder / RUNS, keep_default_na=False, na_values=[""])
+        runs = pd.read_csv(self.folder / RUNS, keep_default_na=False, na_values=[""])
+        # The folder may have been extended since.
+        return runs[runs["replicate"] < self.scenario.sweep["replicates"]].reset_index(drop=True)
 
     @property
     def recommended(self) -> pd.DataFrame:
@@ -104,7 +106,7 @@ def sweep(
         progress=progress,
     )
     if out is not None:
-        return carry_out(plan, chosen, Path(out), progress)
+        return carry_out(plan, chosen, Path(out).absolute(), progress)
     with tempfile.TemporaryDirectory() as folder:
         result = carry_out(plan, chosen, Path(folder), progress)
         return replace(result, folder=None, _runs=result.runs)
@@ -152,8 +154,8 @@ def _fill(store: Store, plan: Plan, workers: Workers, progress: Progress) -> Non
             dispatcher.calibrate(wanted[plan.engine])
         if store.has_other_code:
             _recheck(store, dispatcher, wanted)
-        for engine, gaps in wanted.items():
-            for block in dispatcher.run(gaps, engine):
+        for engine, lacking in wanted.items():
+            for block in dispatcher.run(lacking, engine):
                 store.add(engine, *block)
 
 

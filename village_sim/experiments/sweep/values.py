@@ -4,7 +4,7 @@ import datetime
 import json
 import re
 import typing
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sized
 from decimal import Decimal
 from functools import cache
 from typing import Any
@@ -63,6 +63,8 @@ def expand(key: str, given: Any, source: str) -> list[Any]:
         items = _split(given)
     elif isinstance(given, Iterable):
         items = given
+    if isinstance(items, Sized) and len(items) > MAX_POLICIES:
+        raise _too_many(f"{source}: {key}", len(items))
     values: dict[str, Any] = {}
     for count, item in enumerate(items, 1):
         for value in _read(key, item, source) if isinstance(item, str) else [_plain(item)]:
@@ -117,11 +119,15 @@ def _range(text: str, where: str) -> list[Any]:
     if not given_step and steps != int(steps):
         raise InputError(f"{where}: steps of 1 miss the end of {text}. Write A:B:STEP.")
     if (count := int(steps) + 1) > MAX_POLICIES:
-        raise InputError(
-            f"{where}: {text} has {count:,} values, and a sweep may have {MAX_POLICIES:,} "
-            "policies. Take larger steps."
-        )
+        raise _too_many(f"{where}: {text}", count)
     return [_number(first + step * index) for index in range(count)]
+
+
+def _too_many(what: str, count: int) -> InputError:
+    return InputError(
+        f"{what} has {count:,} values, and a sweep may have {MAX_POLICIES:,} policies. "
+        "Take larger steps."
+    )
 
 
 def _split(text: str) -> Iterator[str]:

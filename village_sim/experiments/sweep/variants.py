@@ -63,7 +63,8 @@ class Survey:
         sharing: The variants, in groups whose members need the same calibrations and recordings.
             The most contacts come first, since they are the likeliest to be out of reach.
         r0: The ODE's ℜ₀ under each variant's response.
-        linked: A digest of what the varied file names lead to.
+        linked: A digest of what the varied values lead to: the content of files, and a population
+            that follows from the delegations.
         replay_obstacle: Why replay cannot serve, if it cannot.
         beyond_the_ode: The measures that some variant uses and the ODE leaves out.
     """
@@ -110,6 +111,8 @@ def survey(variants: Variants, agents: bool, progress: Progress = silent) -> Sur
         if any(key in LINKS for key in setting):
             teams = [team.model_dump(exclude_none=True) for team in scenario.arrivals.delegations]
             linked.update(json.dumps([scenario.village.map_text, teams, disease.beta]).encode())
+        if scenario.population != setting.get("population", variants.base.population):
+            linked.update(b"%d" % scenario.population)
         found.r0.append(response_r0(scenario))
         found.replay_obstacle = found.replay_obstacle or replay_obstacle(scenario)
         found.beyond_the_ode = list(dict.fromkeys(found.beyond_the_ode + beyond_the_ode(scenario)))
