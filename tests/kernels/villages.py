@@ -3,9 +3,13 @@
 import numpy as np
 from scipy import ndimage
 
+from village_sim.kernels.behaviours import FAR
+from village_sim.kernels.crowd import FRAME, NEVER, NOBODY, TAKEN
+from village_sim.kernels.states import Behaviour
 from village_sim.model.traffic import Traffic
 from village_sim.scenario import load_scenario
 from village_sim.village.people import build_people
+from village_sim.village.routes import flat_cells
 
 COURTYARDS = """
 .........................
@@ -83,3 +87,69 @@ def maze(rng, height, width):
         blocked[b, a] = blocked[(y + b) // 2, (x + a) // 2] = False
         path.append((b, a))
     return blocked
+
+
+class Scene:
+    """A few people put on a small map by hand. They move in the order they were added."""
+
+    def __init__(self, rows, key=1, population=3, **overrides):
+        rows = [*rows[:-1], rows[-1][:-2] + "dR"]  # every map needs a seat and a door
+        self.traffic = planned_day("\n".join(rows), population, key, 0.0, **overrides)
+        self.crowd, self.added = self.traffic.crowd, 0
+
+    def chasing(self, position, velocity, target, stay_ticks=NEVER):
+        self._add(position, (Behaviour.STAY, target, stay_ticks), (Behaviour.CHASE, target, NEVER))
+        person = Figure(self.crowd, self.added - 1)
+        person.row["vx"], person.row["vy"] = velocity
+        self._activate()
+        return person
+
+    def wandering(self, position, until):
+        self._add(position, (Behaviour.WANDER, position, until))
+        self._activate()
+        return Figure(self.crowd, self.added - 1)
+
+    def standing(self, position):
+        self._add(position, (Behaviour.STAY, position, NEVER))
+
+    def tick(self, ticks=1):
+        self.traffic.run_until(self.traffic.tally("tick") + ticks)
+
+    def follow(self, person, ticks):
+        return [self.tick() or person.position for _ in range(ticks)]
+
+    def _add(self, position, *frames):
+        crowd, person = self.crowd, self.added
+        walker = crowd.walkers[person]
+        home = int(walker["x"]), int(walker["y"])
+        for behaviour, target, until in ((Behaviour.CHASE, home, NEVER), *frames):
+            for name in FRAME.names:
+                crowd.stack[person, walker["depth"]][name] = walker[name]
+            walker["depth"] += 1
+            walker["behaviour"], walker["indoors"], walker["until"] = behaviour, False, until
+            walker["target_x"], walker["target_y"] = target
+        walker["x"], walker["y"] = position
+        walker["nearest"], walker["nearest_wall"], walker["landmark"] = FAR, FAR, NOBODY
+        cell = flat_cells(np.array(position), crowd.routes.stride)
+        crowd.cells[cell], crowd.occupant[cell] = TAKEN, person
+        crowd.outdoors[person] = crowd.agendas["outdoor_slot"][person] = person
+        crowd.tally["outdoors"] = self.added = person + 1
+
+    def _activate(self):
+        self.crowd.active["person"][self.traffic.tally("active")] = self.added - 1
+        self.crowd.tally["active"] += 1
+
+
+class Figure:
+    """One person of a scene. Their stack leaves out the stay at home and the way there."""
+
+    def __init__(self, crowd, person):
+        self.row, self.frames = crowd.walkers[person], crowd.stack[person]
+
+    position = property(lambda self: (self.row["x"], self.row["y"]))
+    velocity = property(lambda self: (self.row["vx"], self.row["vy"]))
+    target = property(lambda self: (self.row["target_x"], self.row["target_y"]))
+
+    @property
+    def stack(self):
+        return [*self.frames["behaviour"][: self.row["depth"]], self.row["behaviour"]][2:]

@@ -1,0 +1,113 @@
+"""Infection on the grid: from neighbours alone, at the stated hazard, whatever the clock."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from tests.kernels.villages import RUSH, Scene, planned_day, random_map
+from village_sim.kernels.disease import seed_cases, start_day
+from village_sim.kernels.epidemic import SUSCEPTIBLE
+from village_sim.kernels.states import Health, Place
+from village_sim.model.cast import build_cast
+from village_sim.model.outbreak import Outbreak
+from village_sim.model.tables import daily_counts
+from village_sim.model.walk import Walk
+from village_sim.scenario import load_scenario
+
+NO_INITIAL_CASES = {"disease.initial_infectious": 0}
+LONG_STAGES = {"disease.incubation_days": 365, "baseline.removal_rate": 0}
+CONTAGIOUS = {"disease.beta": 12, "disease.reference_contacts": 1}
+
+
+def share_infected(minutes, pairs=4000, stage="exposed", gap=0, **keys):
+    """Stand pairs apart from other pairs, each with one case, and count the partners infected."""
+    rows = ["." * 250] * 3 * (pairs // 50)
+    scene = Scene(rows, population=2 * pairs, **NO_INITIAL_CASES, **LONG_STAGES, **keys)
+    for pair in range(pairs):
+        x, y = pair % 50 * 5, pair // 50 * 3
+        scene.standing((x, y))
+        scene.standing((x + 1 + gap, y + pair % 2))  # side by side, or corner to corner
+    scenario = scene.traffic.scenario
+    outbreak = Outbreak(build_cast(scenario), 0, [])
+    outbreak.start_day(0)
+    outbreak.infect(np.arange(0, 2 * pairs, 2), Place.INITIAL)
+    outbreak.cases["infected_at"] = -1
+    outbreak.cases["onset_at"] = -1 if stage == "infectious" else math.inf
+    scene.traffic.run_until(round(minutes * 60 / scenario.village.tick_seconds), outbreak.epidemic)
+    new = outbreak.cases[pairs:]
+    assert (new["source"] == new["person"] - 1).all()
+    assert scene.traffic.contacts_today == pytest.approx(0 if gap else 2 * pairs * minutes / 15)
+    return len(new) / pairs
+
+
+@pytest.mark.parametrize(("stage", "ratio"), [("exposed", 1), ("infectious", 0.5)])
+@pytest.mark.parametrize(
+    "clock",
+    [{}, {"village.tick_seconds": 0.75}, {"village.sample_seconds": 30}],
+    ids=["usual", "half the tick", "half the sample"],
+)
+def test_the_risk_per_contact_is_the_hazard_whatever_the_clock(clock, stage, ratio):
+    # 300 minutes are 20 contacts. 0.03 is four standard errors; a doubled hazard is off by 0.17.
+    expected = 1 - math.exp(-20 * ratio * 0.29 / 12)
+    assert share_infected(300, stage=stage, **clock) == pytest.approx(expected, abs=0.03)
+
+
+def test_one_empty_cell_between_people_stops_infection():
+    assert share_infected(300, pairs=200, **CONTAGIOUS) == 1
+    assert share_infected(300, pairs=200, gap=1, **CONTAGIOUS) == 0
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_every_transmission_is_between_neighbours_at_its_time_and_cell(seed):
+    traffic = planned_day(random_map(seed), 60, **RUSH, **CONTAGIOUS)
+    outbreak = Outbreak(build_cast(traffic.scenario), seed, [])
+    outbreak.start_day(0)
+    outbreak.infect(range(0, 60, 12), Place.INITIAL)
+    for minute in range(90):
+        before, known = traffic.crowd.walkers.copy(), len(outbreak.cases)
+        traffic.run_until((minute + 1) * 40, outbreak.epidemic)
+        for case in outbreak.cases[known:]:
+            source, target = before[case["source"]], before[case["person"]]
+            assert not source["indoors"] and not target["indoors"]
+            assert max(abs(source["x"] - target["x"]), abs(source["y"] - target["y"])) == 1
+            assert traffic.site.coordinates(case["cell"]) == (target["x"], target["y"])
+            assert case["infected_at"] == minute / 1440
+    assert (outbreak.cases["source"] >= 0).sum() > 10
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_compartments_sum_to_the_population_and_the_removed_leave_the_grid(seed):
+    keys = {"population": 60, "days": 12, "village.map_text": random_map(seed), "seed": seed}
+    keys |= {"baseline.activity": 1, "response.activity": 1, "response.day": 3}
+    keys |= {"disease.beta": 3, "disease.initial_infectious": 5, "disease.incubation_days": 2}
+    walk = Walk(build_cast(load_scenario(overrides=keys)))
+    for day in range(1, 13):
+        walk.advance(walk.ticks_per_day)
+        counts = daily_counts(walk.outbreak)[day, :4]
+        assert counts.sum() == 60
+        assert counts.tolist() == np.bincount(walk.outbreak.health(day), minlength=4).tolist()
+    cases = walk.outbreak.cases
+    passed_on = cases[cases["source"] >= 0]
+    sources = cases[walk.outbreak.persons["case"][passed_on["source"]]]
+    assert (sources["infected_at"] < passed_on["infected_at"]).all()
+    assert (passed_on["infected_at"] < sources["removed_at"]).all()
+
+    removed = walk.traffic.crowd.walkers[walk.outbreak.health(11.9) == Health.REMOVED]
+    (clinic,) = walk.traffic.site.spots[Place.CLINIC]
+    assert len(removed) > 5 and removed["indoors"].all()
+    assert (removed["x"] == clinic[0]).all() and (removed["y"] == clinic[1]).all()
+
+
+def test_waiting_times_are_exponential_in_continuous_time():
+    epidemic = build_cast(load_scenario(overrides={"days": 200})).new_epidemic(key=1)
+    epidemic.rules["removal_rate"] = 0.25
+    seed_cases(epidemic, 0, 20_000)
+    for day in range(200):
+        start_day(epidemic, day)
+    cases = epidemic.cases[:20_000]
+    assert (epidemic.people["case"] == SUSCEPTIBLE).sum() == 1000
+    # A daily coin flip, or a mean that is 5% off, gives p < 0.0001 at this size.
+    for waits, mean in ((cases["onset_at"], 5), (cases["removed_at"] - cases["onset_at"], 4)):
+        assert stats.kstest(waits, stats.expon(scale=mean).cdf).pvalue > 0.001
