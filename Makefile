@@ -1,0 +1,41 @@
+PYTHON ?= python3
+VENV ?= .venv
+SCRIPTS := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
+BIN := $(VENV)/$(SCRIPTS)
+PEERS := .venv-peers
+BENCHMARKS ?= movement engines commands scaling drawing measures_off sweep
+
+.PHONY: demo test bench tables
+
+demo: $(VENV)/core-installed
+	$(BIN)/village-sim compare outbreak
+
+test: $(VENV)/dev-installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+
+bench: $(VENV)/dev-installed $(PEERS)/installed
+	set -e; for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py; done
+
+tables: $(VENV)/dev-installed
+	$(if $(DATA),,$(error Name the folder of public data: make tables DATA=DIR))
+	$(BIN)/python scripts/build_tables.py "$(DATA)"
+
+$(VENV)/pyvenv.cfg:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("village-sim needs Python 3.11 or newer. Name one: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/core-installed: pyproject.toml | $(VENV)/pyvenv.cfg
+	$(BIN)/python -m pip install --editable .
+	touch $@
+
+$(VENV)/dev-installed: pyproject.toml | $(VENV)/pyvenv.cfg
+	$(BIN)/python -m pip install --editable ".[dev]"
+	touch $@ $(VENV)/core-installed
+
+$(PEERS)/installed: benchmarks/peers.txt
+	$(PYTHON) -m venv $(PEERS)
+	$(PEERS)/$(SCRIPTS)/python -m pip install --requirement $<
+	touch $@
