@@ -1,0 +1,30 @@
+"""Covasim, Starsim and epiworldpy, timed in the environment that `make bench` gives them."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+HERE = Path(__file__).resolve().parent
+ENVIRONMENT = HERE.parent / ".venv-peers"
+
+
+@cache
+def peer_runs(name: str, repeats: int = 9) -> dict[str, Any]:
+    """Return a peer's version, and the seconds and infections of a warm-up and of each repeat."""
+    folders = os.pathsep.join(str(ENVIRONMENT / folder) for folder in ("bin", "Scripts"))
+    python = shutil.which("python", path=folders)
+    if python is None:
+        sys.exit(f"The peers are not installed in {ENVIRONMENT}. `make bench` installs them.")
+    words = [python, str(HERE / "peer_runs.py"), name, str(repeats)]
+    printed = subprocess.run(words, check=True, stdout=subprocess.PIPE, text=True).stdout
+    return json.loads(printed.splitlines()[-1])
+
+
+def peer_seconds(name: str) -> list[float]:
+    """Return the seconds of a peer's warm runs."""
+    return peer_runs(name)["seconds"][1:]

@@ -1,0 +1,64 @@
+"""One walked day at 21,000, 210,000 and a million people, each in its own process and thread.
+
+Activity is held at 0.6, about 8 contacts a day, and one person in 200 is a case.
+"""
+
+import json
+import sys
+from statistics import median
+
+import psutil
+from processes import python
+from timing import at_most
+
+DAYS = {21_000: 9, 210_000: 3, 1_000_000: 1}
+
+
+def walk_days(population: int, days: int) -> dict[str, float]:
+    """Walk in this process. Memory is what the village adds to the loaded program."""
+    from village_sim import load_scenario
+    from village_sim.model.cast import build_cast
+    from village_sim.model.walk import Walk
+
+    def opened(people: int) -> Walk:
+        keys = {"population": people, "disease.initial_infectious": people // 200}
+        keys |= {"baseline.activity": 0.6, "response.activity": 0.6}
+        return Walk(build_cast(load_scenario(overrides=keys)))
+
+    opened(200).advance(57_601)
+    before = psutil.Process().memory_info().rss
+    walk, costs = opened(population), []
+    for _ in range(days):
+        seconds, updates = walk.traffic.seconds, walk.traffic.tally("updates")
+        walk.advance(walk.ticks_per_day)
+        costs.append((walk.traffic.seconds - seconds) / (walk.traffic.tally("updates") - updates))
+    return {
+        "ns an update": 1e9 * median(costs),
+        "bytes a person": (psutil.Process().memory_info().rss - before) / population,
+        "updates a person-day": walk.traffic.tally("updates") / population / days,
+        "seconds a day": walk.traffic.seconds / days,
+        "contacts": walk.contacts_by_day[0] / population,
+        "stuck": walk.movement()["stuck"],
+        "detour": walk.movement()["detour"],
+    }
+
+
+def main() -> None:
+    """Measure and print."""
+    measured = {}
+    for population in DAYS:
+        usage = python(__file__, population)
+        values = measured[population] = json.loads(usage.output.splitlines()[-1])
+        listed = ", ".join(f"{value:.4g} {name}" for name, value in values.items())
+        print(f"{population:,} people: {listed}, {usage.megabytes:.0f} MB at the peak", flush=True)
+    for name in ("ns an update", "bytes a person"):
+        at_most(
+            f"{name}, 210,000 over 21,000", measured[210_000][name] / measured[21_000][name], 1.5
+        )
+
+
+if __name__ == "__main__":
+    if len(sys.argv) > 1:
+        print(json.dumps(walk_days(int(sys.argv[1]), DAYS[int(sys.argv[1])])))
+    else:
+        main()
