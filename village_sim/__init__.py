@@ -10,7 +10,10 @@ from typing import TYPE_CHECKING, Any
 from village_sim.errors import InputError
 
 if TYPE_CHECKING:
+    from village_sim.experiments.compare import compare
     from village_sim.experiments.ensemble import run
+    from village_sim.experiments.sweep import sweep
+    from village_sim.experiments.threshold import threshold
     from village_sim.kernels.states import Behaviour, Health
     from village_sim.meanfield.ode import solve_ode
     from village_sim.model.village_model import VillageModel
@@ -23,9 +26,12 @@ __all__ = [
     "InputError",
     "Scenario",
     "VillageModel",
+    "compare",
     "load_scenario",
     "run",
     "solve_ode",
+    "sweep",
+    "threshold",
 ]
 
 _MODULE_OF = {
