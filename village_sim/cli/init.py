@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from village_sim.cli.terminal import say
+from village_sim.cli.terminal import say, typed
 from village_sim.errors import InputError
 from village_sim.files.writing import write_text
 
@@ -31,5 +31,4 @@ def command(
     text = preset_template(preset)
     path.parent.mkdir(parents=True, exist_ok=True)
     write_text(path, text)
-    name = f'"{path}"' if " " in str(path) else path
-    say(f"Wrote {path}. Edit it, then: village-sim run {name}")
+    say(f"Wrote {path}. Edit it, then: village-sim run {typed(path)}")

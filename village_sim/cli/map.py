@@ -10,7 +10,7 @@ from village_sim.cli.scenario_options import (
     chosen_scenario,
     save_scenario,
 )
-from village_sim.cli.terminal import say
+from village_sim.cli.terminal import say, typed
 
 
 def command(
@@ -26,14 +26,14 @@ def command(
 
     from village_render.pages.site import site_report
     from village_sim.cli.site_plan import site_plan
-    from village_sim.scenario.saving import MAP_FILE
+    from village_sim.scenario import load_scenario
+    from village_sim.scenario.saving import MAP_FILE, SCENARIO_FILE
     from village_sim.village.map import SYMBOL_OF
     from village_sim.village.site import site_of
 
     with ResultFolder("map", out, force) as results:
         village_map = site_of(chosen).map
-        save_scenario(results, chosen)
-        results.text(MAP_FILE, village_map.text)
+        save_scenario(results, load_scenario(chosen, {"village.map_text": village_map.text}))
         summary = {
             "population": chosen.population,
             "width": village_map.width,
@@ -42,4 +42,5 @@ def command(
             "cells": {place.name.lower(): len(village_map.cells_of(place)) for place in SYMBOL_OF},
         }
         results.finish(site_report(site_plan(village_map), chosen.population), summary, chosen.seed)
-    say(f"Edit {results.folder / MAP_FILE}, then name it in village.map.")
+    folder = results.folder
+    say(f"Edit {folder / MAP_FILE}, then: village-sim run {typed(folder / SCENARIO_FILE)}")

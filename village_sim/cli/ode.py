@@ -37,7 +37,7 @@ def command(
             "population": chosen.population,
             "days": chosen.days,
             **ode_outcomes(daily),
-            "response_day": day,
+            "response_day": day if "response" in set(policies["phase"]) else None,
             **policies[["r0", "critical_contacts"]].iloc[-1].to_dict(),
             "policies": policies.to_dict("records"),
         }

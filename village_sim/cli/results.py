@@ -98,19 +98,10 @@ class ResultFolder:
             crowded, self.folder = self.folder, _unused_name(self.folder, self.command)
             self.folder.mkdir()
             warn(f"{crowded / taken[0]} exists, so the results go to {self.folder}.")
-        outdated = self._earlier_files() - set(names)
-        try:
-            self._move(names)
-        except KeyboardInterrupt:
-            self._move(names)  # stopping half way would mix two sets of results
-        for path in self.folder.iterdir():
-            if path.name in outdated and path.is_file():
-                path.unlink()
-
-    def _move(self, names: list[str]) -> None:
-        for name in names:
-            if self.path(name).exists():
-                self.path(name).replace(self.folder / name)
+        outdated = self._earlier_files() | set(names)
+        earlier = [path for path in self.folder.iterdir() if path.name in outdated]
+        moves = [(path, self.path(f".earlier-{path.name}")) for path in earlier if path.is_file()]
+        _move_all_or_none([*moves, *((self.path(name), self.folder / name) for name in names)])
 
     def _earlier_files(self) -> set[str]:
         """Return what an earlier run of this command wrote here, so that two never mix."""
@@ -119,6 +110,20 @@ class ResultFolder:
             return set(earlier["files"]) if earlier["command"] == self.command else set()
         except (OSError, ValueError, KeyError, TypeError):
             return set()
+
+
+def _move_all_or_none(moves: list[tuple[Path, Path]]) -> None:
+    """Undo the moves if one fails, as on Windows when a spreadsheet has an earlier file open."""
+    begun = []
+    try:
+        for source, target in moves:
+            begun.append((source, target))
+            source.replace(target)
+    except BaseException:
+        for source, target in reversed(begun):
+            if not source.exists():
+                target.replace(source)
+        raise
 
 
 def _unused_name(parent: Path, command: str) -> Path:

@@ -16,7 +16,7 @@ from village_sim.cli.scenario_options import (
     Settings,
     chosen_scenario,
 )
-from village_sim.cli.terminal import progress_bar, warn
+from village_sim.cli.terminal import progress_bar, typed, warn
 from village_sim.errors import InputError
 
 
@@ -49,7 +49,7 @@ def command(
         if chosen:
             engine = engine or chosen.run.engine
             replicates = chosen.run.replicates if replicates is None else replicates
-        if engine not in (None, "walk") or replicates not in (None, 1):
+        if (engine or "walk").lower() != "walk" or replicates not in (None, 1):
             raise InputError(
                 "--checkpoint and --resume serve a single walk run. Use --engine walk "
                 "--replicates 1."
@@ -70,7 +70,7 @@ def command(
                     result = run(chosen, engine=engine, replicates=replicates, progress=progress)
         except KeyboardInterrupt:
             if checkpoint and checkpoint.is_file():
-                name = f'"{checkpoint}"'
+                name = typed(checkpoint)
                 warn(f"Stopped. To go on: village-sim run --resume {name} --checkpoint {name}")
             raise
         write_run(results, result)

@@ -1,8 +1,10 @@
 """Text, tables and progress bars in the terminal. Nothing here interprets markup."""
 
+import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rich.console import Console
@@ -27,6 +29,11 @@ def say(text: str = "", style: str | None = None) -> None:
 def warn(text: str, style: str = "yellow") -> None:
     """Print a note or an error on standard error."""
     _console(stderr=True).print(text, style=style, soft_wrap=True)
+
+
+def typed(path: Path) -> str:
+    """Return a path as it is typed in a command, in any common shell."""
+    return str(path) if re.fullmatch(r"[\w./\\:-]+", str(path)) else f'"{path}"'
 
 
 def show_table(table: "pd.DataFrame") -> None:

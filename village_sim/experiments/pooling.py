@@ -43,9 +43,10 @@ class Replicate:
 def summarise(outbreak: Outbreak, log: bool, walk: Walk | None = None) -> Replicate:
     """Reduce an outbreak to its counts, and with `log` its transmissions."""
     counts = daily_counts(outbreak)[: int(walk.time) + 1 if walk else None]
+    day = outbreak.response_day
     return Replicate(
         counts=counts,
-        response_day=outbreak.response_day,
+        response_day=day if day is not None and day < outbreak.scenario.days else None,
         transmissions=transmission_table(outbreak) if log else None,
         delegations=delegation_counts(outbreak),
         measured={"contacts": walk.measured_contacts(), "movement": walk.movement()}

@@ -59,9 +59,9 @@ def calibrate(
         if activity is None:
             most = min(curve.max(), 0.99 * contacts)  # the curve is the rougher measurement
             raise InputError(
-                f"{name} = {contacts:g} is out of reach: with {plain.population:,} people, this "
-                f"map and routine give 0 to {most:.3g} contacts a day. Lower it, or "
-                "make meals longer (routine.lunch.minutes) or seats closer."
+                f"{name} = {contacts:g} is out of reach: at a population of {plain.population:,}, "
+                f"this map and routine give 0 to {most:.3g} contacts a day. Lower it, or make "
+                "meals longer (routine.lunch.minutes) or seats closer."
             )
         return Entry({"population": plain.population, "contacts": contacts, "activity": activity})
 

@@ -35,7 +35,7 @@ class Walks:
 
 def choose_engine(scenario: Scenario, engine: str | None, replicates: int) -> EngineName:
     """Return the engine asked for, or else replay for many replicates wherever it can serve."""
-    asked = engine or scenario.run.engine
+    asked = engine.strip().lower() if engine else scenario.run.engine
     if asked is None:
         return "replay" if replicates > 1 and not replay_obstacle(scenario) else "walk"
     if asked not in ("walk", "replay"):

@@ -81,7 +81,7 @@ class VillageModel(mesa.Model):
 
     def step(self) -> None:
         """Run to the next midnight, and collect data."""
-        if not self._walk.finished:
+        if self._ready and not self._walk.finished:
             self.advance(self.ticks_per_day - self.tick % self.ticks_per_day)
             self.datacollector.collect(self)
 
@@ -222,14 +222,22 @@ class VillageModel(mesa.Model):
         for note in notes:
             warnings.warn(note, stacklevel=2)
         model = cls(walk.outbreak.scenario, seed=walk.outbreak.scenario.seed, **arguments)
-        model._walk = walk
-        model._changed()
-        model.steps, model.running = model.day, not walk.finished
-        # The counts of earlier days are known; a user's reporters are not.
-        history = model.daily
-        for name, values in model.datacollector.model_vars.items():
-            values[:] = history[name].tolist() if name in _REPORTED else [None] * len(history)
+        model._resume(walk)
         return model
+
+    def _resume(self, walk: Walk) -> None:
+        self._walk, self._ready = walk, False
+        for _ in range(self.day):
+            self.step()  # moves only Mesa's clock, which each version keeps in its own way
+        self._ready, self.running = True, not walk.finished
+        self._changed()
+        fresh = self.datacollector
+        self.datacollector = mesa.DataCollector(fresh.model_reporters, fresh.agent_reporters)
+        self.datacollector.collect(self)
+        # The counts of earlier days are known; a user's reporters are not.
+        history = self.daily
+        for name, values in self.datacollector.model_vars.items():
+            values[:] = history[name].tolist() if name in _REPORTED else [None] * self.day + values
 
     def _count(self, health: Health) -> int:
         return int(np.count_nonzero(self.snapshot().health == health))

@@ -1,5 +1,6 @@
 """Dotted keys: listing them, moving between flat and nested forms, and reading `--set`."""
 
+import re
 import tomllib
 import typing
 from collections.abc import Iterable, Iterator, Mapping
@@ -9,7 +10,7 @@ from pydantic.fields import FieldInfo
 
 from village_sim.errors import InputError
 from village_sim.scenario.schema import Scenario
-from village_sim.scenario.table import Table
+from village_sim.scenario.table import PointThousand, Table
 
 
 def table_of(field: FieldInfo) -> type[Table] | None:
@@ -36,18 +37,21 @@ def value_of(scenario: Scenario, key: str) -> Any:
     return value
 
 
-def flatten(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+def flatten(tree: Mapping[str, Any]) -> dict[str, Any]:
     """Return nested tables as one mapping with lower-case dotted keys."""
-    flat = {}
+    return dict(dotted_items(tree))
+
+
+def dotted_items(tree: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Yield the items of `flatten`. A key that is spelled in two ways comes twice."""
     for name, value in tree.items():
         key = prefix + str(name).strip().lower()
         if isinstance(value, Mapping):
-            flat.update(flatten(value, f"{key}."))
+            yield from dotted_items(value, f"{key}.")
         elif isinstance(value, list | tuple):
-            flat[key] = [flatten(item) if isinstance(item, Mapping) else item for item in value]
+            yield key, [flatten(item) if isinstance(item, Mapping) else item for item in value]
         else:
-            flat[key] = value.item() if hasattr(value, "item") else value  # NumPy scalars
-    return flat
+            yield key, value.tolist() if hasattr(value, "tolist") else value  # NumPy's
 
 
 def nest(flat: Mapping[str, Any]) -> dict[str, Any]:
@@ -62,14 +66,25 @@ def nest(flat: Mapping[str, Any]) -> dict[str, Any]:
     return tree
 
 
+def parse_toml(text: str) -> dict[str, Any]:
+    """Read TOML, marking the numbers whose point may be a thousands separator."""
+
+    def number(typed: str) -> float:
+        return (PointThousand if re.fullmatch(r"[1-9]\d{0,2}\.000", typed) else float)(typed)
+
+    return tomllib.loads(text, parse_float=number)
+
+
 def parse_value(text: str) -> Any:
     """Read a value as TOML does, except that text needs no quotes and "none" unsets a key."""
     text = text.strip()
     if text.lower() == "none":
         return None
     try:
-        return tomllib.loads(f"value = {text}")["value"]
+        return parse_toml(f"value = {text}")["value"]
     except (ValueError, RecursionError):
+        if re.fullmatch(r"\[[\w\s,]+\]", text):  # a shell has taken the quotes off its items
+            return [parse_value(item) for item in text[1:-1].split(",")]
         return {"true": True, "false": False}.get(text.lower(), text)
 
 

@@ -1,7 +1,6 @@
 """Loading a scenario: a preset or file, then fragments, then overrides. Later layers win."""
 
 import os
-import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,9 +8,9 @@ from typing import Any, TypeAlias
 
 from village_sim.errors import InputError, suggest
 from village_sim.files.places import bundled_folder
-from village_sim.files.text import read_text
 from village_sim.scenario.keys import flatten
 from village_sim.scenario.links import follow_links
+from village_sim.scenario.reading import read_values
 from village_sim.scenario.schema import Scenario
 from village_sim.scenario.validation import check_key, check_version, validate
 
@@ -61,7 +60,9 @@ def load_scenario(
     if overrides:
         layers.append(_Layer(flatten(overrides), source, Path()))
     if seed is not None:
-        layers.append(_Layer(flatten({"seed": seed}), "seed", Path()))
+        layers.append(
+            _Layer(flatten({"seed": seed}), "--seed" if source == "--set" else source, Path())
+        )
     values: dict[str, Any] = {}
     if isinstance(scenario, Scenario):
         if not layers:
@@ -115,15 +116,7 @@ def _read(path: Path, including: tuple[Path, ...] = ()) -> Iterator[_Layer]:
     """Yield what the file includes, then the file itself."""
     if path.resolve() in including:
         raise InputError(f"{path}: it includes itself. Remove it from `include`.")
-    try:
-        values = flatten(tomllib.loads(read_text(path)))
-    except InputError:
-        raise
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"{path} is not valid TOML: {error}. Write key = value, with straight quotes around "
-            "text and a point in decimals."
-        ) from None
+    values = read_values(path)
     included = values.pop("include", [])
     for name in included if isinstance(included, list) else [included]:
         yield from _read(_find(str(name), path.parent), (*including, path.resolve()))

@@ -1,6 +1,5 @@
 """The scenario: every parameter of a run."""
 
-import datetime
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, StringConstraints, model_validator
@@ -17,7 +16,7 @@ from village_sim.scenario.measures import (
     Tracing,
 )
 from village_sim.scenario.routine import Routine
-from village_sim.scenario.table import Day, Share, Table
+from village_sim.scenario.table import Date, Day, Share, Table
 
 FORMAT_VERSION = 1
 SECONDS_PER_DAY = 86_400
@@ -109,7 +108,7 @@ class Change(Table):
 
     day: Day | None = None
     """The day it takes effect."""
-    date: datetime.date | None = None
+    date: Date | None = None
     """Or its date, given `opening_date`."""
     contacts: Contacts | None = None
     """The new isolation strength."""
@@ -180,7 +179,7 @@ class Scenario(Table):
     """Days from opening to closing."""
     seed: int = Field(default=1, ge=0, lt=2**63)
     """The same seed gives the same results."""
-    opening_date: datetime.date | None = None
+    opening_date: Date | None = None
     """The date of day 0, needed only where something is given by date."""
     disease: Disease = Disease()
     baseline: Baseline = Baseline()

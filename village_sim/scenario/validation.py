@@ -1,5 +1,6 @@
 """Checking values against the schema, with messages that name the source, the key and the fix."""
 
+import re
 from collections.abc import Mapping
 from functools import cache
 from typing import Any
@@ -9,7 +10,9 @@ from pydantic_core import ErrorDetails
 
 from village_sim.errors import InputError, suggest
 from village_sim.scenario.keys import nest, scenario_fields, table_of
+from village_sim.scenario.reading import NUMBER_ADVICE
 from village_sim.scenario.schema import FORMAT_VERSION, Scenario
+from village_sim.scenario.table import PointThousand
 
 _MOST_PROBLEMS = 5
 
@@ -31,6 +34,8 @@ def check_key(key: str, source: str) -> None:
     keys = _settable_keys()
     if key in keys or key.startswith("sweep."):
         return
+    if key == "sweep":
+        raise InputError(f"{source}: 'sweep' is a table of the keys to vary. Write it as [sweep].")
     if inside := sorted(known for known in keys if known.startswith(f"{key}.")):
         raise InputError(f"{source}: '{key}' is a table. Set one of its keys, such as {inside[0]}.")
     if (table := key.rpartition(".")[0]) in ("changes", "arrivals.delegations"):
@@ -81,6 +86,10 @@ def _describe(problem: ErrorDetails, sources: Mapping[str, str]) -> str:
         return f"{source}: {key}{entry} is missing. Add it."
     message = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
     message = message.split(", unable to")[0].split(", got a")[0]
+    message = re.sub(r"(?<=than or equal to )\d{4,}$", lambda limit: f"{int(limit[0]):,}", message)
+    if isinstance(problem["input"], PointThousand) and problem["type"] == "value_error":
+        return f"{source}: {key}{entry} {message}."
     if isinstance(problem["input"], dict) and problem["type"] == "value_error":
         return f"{source}: {key}{entry}: {message}." if key else f"{source}: {message}."
-    return f"{source}: {key}{entry} {message}, not {repr(problem['input'])[:60]}."
+    advice = f" {NUMBER_ADVICE}" if problem["type"] in ("int_parsing", "float_parsing") else ""
+    return f"{source}: {key}{entry} {message}, not {repr(problem['input'])[:60]}.{advice}"

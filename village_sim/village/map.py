@@ -93,15 +93,15 @@ def parse_map(text: str, source: str = "village.map") -> VillageMap:
     Raises:
         InputError: With the row and column, counted from 1 as an editor does.
     """
+    limits = f"The limit is {MAX_MAP_SIDE:,} cells a side and {MAX_MAP_CELLS:,} in all."
+    if len(text) > 2 * MAX_MAP_CELLS:
+        raise InputError(f"{source}: the map has {len(text):,} characters. {limits}")
     lines = [(number, line) for number, line in enumerate(text.splitlines(), 1) if line.strip()]
     if not lines:
         raise InputError(f"{source}: the map is empty. `village-sim map` writes one to start from.")
     width = len(lines[0][1].strip())
     if max(width, len(lines)) > MAX_MAP_SIDE or width * len(lines) > MAX_MAP_CELLS:
-        raise InputError(
-            f"{source}: the map is {width:,} × {len(lines):,} cells. The limit is "
-            f"{MAX_MAP_SIDE:,} a side and {MAX_MAP_CELLS:,} in all."
-        )
+        raise InputError(f"{source}: the map is {width:,} × {len(lines):,} cells. {limits}")
 
     def where(y: int, x: int) -> str:
         number, line = lines[y]
@@ -125,9 +125,9 @@ def parse_map(text: str, source: str = "village.map") -> VillageMap:
     for needed in (Symbol.RESIDENCE, Symbol.SEAT):
         if needed not in symbols:
             raise InputError(f"{source}: the map has no {_MEANING[needed]}. Add a '{chr(needed)}'.")
-    if cut_off := _unreachable(symbols):
-        y, x = cut_off[0]
-        more = f", nor can {len(cut_off) - 1} more" if len(cut_off) > 1 else ""
+    if count := (cut_off := _unreachable(symbols)).sum():
+        y, x = divmod(int(cut_off.argmax()), width)
+        more = f", nor can {count - 1:,} more" if count > 1 else ""
         raise InputError(
             f"{source}: the {_MEANING[Symbol(symbols[y, x])]} at {where(y, x)} cannot be reached "
             f"from the residences{more}. Open a way to it; people do not step diagonally."
@@ -135,9 +135,9 @@ def parse_map(text: str, source: str = "village.map") -> VillageMap:
     return VillageMap(symbols)
 
 
-def _unreachable(symbols: NDArray[np.uint8]) -> list[list[int]]:
-    """Return [y, x] of each door, seat and spot that is cut off from most residence doors."""
+def _unreachable(symbols: NDArray[np.uint8]) -> NDArray[np.bool_]:
+    """Return where a door, seat or spot is cut off from most residence doors."""
     areas, _ = ndimage.label(symbols != Symbol.OBSTACLE)
     main = np.bincount(areas[symbols == Symbol.RESIDENCE]).argmax()
     special = (symbols != Symbol.OBSTACLE) & (symbols != Symbol.GROUND)
-    return np.argwhere(special & (areas != main)).tolist()
+    return special & (areas != main)

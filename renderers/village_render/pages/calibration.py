@@ -29,10 +29,11 @@ def calibration_report(
     curve: pd.DataFrame, levels: pd.DataFrame, parameters: Mapping[str, Any]
 ) -> Report:
     """Return the page of curve.csv and levels.csv."""
-    gives = ", ".join(f"{row.measured:.2f} at {row.activity:.1%}" for row in levels.itertuples())
+    first, *others = levels.itertuples()
+    more = "".join(f"; {row.activity:.1%} gives {row.measured:.2f}" for row in others)
     answer = (
-        f"Contacts a day, by the share of outings taken: {gives}. This village gives at most about "
-        f"{curve['contacts'].max():.3g}."
+        f"Taking {first.activity:.1%} of the outings gives {first.measured:.2f} contacts a day"
+        f"{more}. The most that this village gives is about {curve['contacts'].max():.3g}."
     )
     notes = []
     if ((levels["measured"] / levels["target"] - 1).abs() > _NOTABLE_MISS).any():

@@ -11,7 +11,13 @@ from numpy.typing import NDArray
 from village_render.formats import format_count
 from village_render.pages.ode import ode_outcomes
 from village_render.pages.run_measures import delegation_section, measure_sections
-from village_render.plots.run import plot_course, plot_offspring, plot_places, plot_tree
+from village_render.plots.run import (
+    central_runs,
+    plot_course,
+    plot_offspring,
+    plot_places,
+    plot_tree,
+)
 from village_render.plots.site import SitePlan, plot_infection_map
 from village_render.report import Plot, Report, Section, Table
 
@@ -89,13 +95,15 @@ def run_report(page: RunPage, notes: Sequence[str]) -> Report:
 def _answer(page: RunPage) -> str:
     runs, mean = page.runs, page.runs.drop(columns="response_day").mean()
     infected = f"{format_count(mean['cumulative_infections'])} of {page.parameters['population']:,}"
-    ode = f"the ODE gives {format_count(page.ode['cumulative_infections'].iloc[-1])}"
+    ode = f"; the ODE gives {format_count(page.ode['cumulative_infections'].iloc[-1])}"
+    if page.has_imports:
+        ode = ""  # it knows only the initial cases
     if len(runs) == 1:
-        answer = f"By day {page.days_run}, {infected} people were infected; {ode}."
+        answer = f"By day {page.days_run}, {infected} people were infected{ode}."
     else:
         answer = (
             f"By day {page.days_run}, a mean of {infected} people were infected (95% interval "
-            f"{_interval(page, 'cumulative_infections')}); {ode}. Of the {len(runs):,} runs, 90% "
+            f"{_interval(page, 'cumulative_infections')}){ode}. Of the {len(runs):,} runs, 90% "
             f"had {_central(runs['cumulative_infections'])}."
         )
     if page.stopped_early:
@@ -112,7 +120,11 @@ def _interval(page: RunPage, outcome: str) -> str:
 
 
 def _central(values: pd.Series) -> str:
-    return f"{values.quantile(0.05, 'lower'):,} to {values.quantile(0.95, 'higher'):,}"
+    return " to ".join(map(format_count, central_runs(values)))
+
+
+def _unbroken(text: str) -> str:
+    return text.replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def _notes(page: RunPage) -> list[str]:
@@ -130,6 +142,10 @@ def _notes(page: RunPage) -> list[str]:
             f"From {first_cases} initial case{'s' * int(first_cases > 1)}, chance decides whether "
             "an outbreak takes off, so a run can be far from the ODE. `village-sim compare` gives "
             "the odds; the preset `outbreak` starts from 100 cases."
+        )
+    elif len(page.runs) == 1 and not page.stopped_early:
+        notes.append(
+            "This is one run, and chance matters. `village-sim run --replicates 100` shows how much."
         )
     return notes
 
@@ -150,8 +166,8 @@ def _course(page: RunPage) -> Section:
         if column in ode or values.any():
             row = {"Outcome": name, "Agents' mean" if many else "Agents": values.mean()}
             if many:
-                row["95% interval"] = _interval(page, column)
-                row["Median"], row["90% of runs"] = values.median(), _central(values)
+                row["95% interval"] = _unbroken(_interval(page, column))
+                row["Median"], row["90% of runs"] = values.median(), _unbroken(_central(values))
             rows.append({**row, "ODE": ode.get(column, np.nan)})
     return Section("The outbreak", plots=plots, tables=[Table(pd.DataFrame(rows))])
 

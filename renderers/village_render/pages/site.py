@@ -21,7 +21,7 @@ def site_report(plan: SitePlan, population: int) -> Report:
     answer = (
         f"The village is {width:,} × {height:,} cells, with {cells['R']:,} residence "
         f"door{'s' * (cells['R'] != 1)} and {cells['d']:,} dining seat{'s' * (cells['d'] != 1)} "
-        f"for {population:,} people. Every door, seat and spot can be reached."
+        f"for a population of {population:,}. Every door, seat and spot can be reached."
     )
     missing = [words for symbol, words in _WITHOUT.items() if not cells[symbol]]
     rows = pd.DataFrame(

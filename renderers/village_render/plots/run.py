@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from village_render import palette
 from village_render.plots.figure import SIZE_INCHES, new_plot
@@ -26,6 +26,11 @@ PLACE_COLOURS = {
     "path": palette.GREY,
 }
 _MOST_OFFSPRING = 10
+
+
+def central_runs(runs: ArrayLike) -> NDArray[np.int64]:
+    """Return two values that runs really had, with at least 90% of the runs between them."""
+    return np.quantile(np.asarray(runs), (0.05, 0.95), axis=0, method="inverted_cdf")
 
 
 def plot_course(
@@ -48,7 +53,7 @@ def plot_course(
         axes.plot(days, runs.mean(0), color=colour, lw=2, marker=marker, label=name.capitalize())
         axes.plot(days, ode[column], color=colour, lw=1.4, ls="--")
         if len(runs) > 1:
-            low, high = np.quantile(runs, (0.05, 0.95), axis=0)
+            low, high = central_runs(runs)
             axes.fill_between(days, low, high, color=colour, alpha=0.18, lw=0)
     if curves is not None:
         axes.plot([], [], color=palette.INK, lw=1.4, ls="--", label="ODE")

@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
@@ -24,6 +23,7 @@ LEGEND = {
     "C": ("Clinic door", palette.VERMILION),
 }
 _GROUND = "#F7F6F2"
+_INFECTION = "#8F2400CC"  # dark enough to stand out on every pale place
 _WIDTH_INCHES = 9.0
 _MOST_PIXELS = 1500
 _MOST_NAMES = 30
@@ -60,15 +60,12 @@ def plot_infection_map(plan: SitePlan, x: NDArray[np.integer], y: NDArray[np.int
     centre_x, centre_y = (np.bincount(square, values) / counts for values in (x, y))
     most = int(counts.max())
     points_each = 60 / max(most, 3)
-    style = {"color": palette.VERMILION, "alpha": 0.8}
     sizes = np.maximum(counts * points_each, 1.5)
-    axes.scatter(centre_x, centre_y, sizes, palette.VERMILION, alpha=0.8, lw=0, rasterized=True)
+    axes.scatter(centre_x, centre_y, sizes, _INFECTION, lw=0, rasterized=True)
     keys = [
-        Line2D([], [], ls="", marker="o", mew=0, ms=(count * points_each) ** 0.5)
+        axes.scatter([], [], count * points_each, _INFECTION, lw=0, label=f"{count:,}")
         for count in sorted({max(1, most // 10), max(1, most // 2), most})
     ]
-    for key in keys:
-        key.set(label=f"{key.get_markersize() ** 2 / points_each:,.0f}", **style)
     title = "Infections in one cell" if side == 1 else f"Infections in {side} × {side} cells"
     figure.legend(handles=keys, loc="outside lower center", ncols=3, title=title)
     return figure
