@@ -163,6 +163,13 @@ def test_the_panel_reports_the_run(paused, written):
     assert np.array_equal(paused.moment.plan.ode_infected, ode["exposed"] + ode["infectious"])
 
 
+def test_the_panel_names_other_measures_and_warns_that_the_ode_omits_them(written):
+    Desk()
+    assert "ODE omits some effects" not in written
+    Desk({"tracing.coverage": 0.5}).type("nnn")
+    assert {"ODE omits some effects", "Also contact tracing"} <= set(written)
+
+
 def test_the_curve_grows(paused):
     filled, chart = theme.mix(theme.PANEL, theme.INFECTIOUS, 0.6), pygame.Rect(960, 480, 320, 320)
     areas = []
@@ -211,6 +218,17 @@ def test_resizing_keeps_everything_in_view_and_apart(paused, size):
     assert not any(a.colliderect(b) for a, b in combinations(names.values(), 2))
     paused.type("f")
     assert not viewer.card_area.inflate(40, 0).collidepoint(paused.pixel_of(paused.player.follow))
+
+
+@pytest.mark.parametrize("size", [(640, 480), (1280, 800), (1920, 1080)])
+def test_at_full_size_no_name_lies_on_another_place(size):
+    desk = Desk({"population": 21_000}, size, opened=False)
+    desk.viewer.draw(desk.surface, 0)
+    names = dict(desk.viewer.names.placed)
+    for name, box in desk.stage.places:
+        place = pygame.Rect(*(side * desk.camera.scale for side in box))
+        assert place.inflate(12, 12).colliderect(names[name])
+        assert not any(place.collidepoint(names[other].center) for other in names if other != name)
 
 
 def test_a_map_with_only_doors_and_seats():

@@ -16,6 +16,7 @@ from village_sim.errors import InputError
 DEFAULT_SCENARIO = "outbreak"
 _RECORDED_FRAMES = 250
 _LONGEST_SIDE_PIXELS = 7680
+_SLOWEST_SPEED, _FASTEST_SPEED = 0.1, 1_000_000
 _NO_WINDOW = "Without a window"
 _VIEW = "The opening view"
 
@@ -148,8 +149,11 @@ def _speed(text: str) -> float:
         speed = math.inf if text == "max" else float(text)
     except ValueError:
         speed = math.nan
-    if not speed > 0:
-        raise InputError(f"--speed must be max or a number above 0, such as 900, not '{text}'.")
+    if text != "max" and not _SLOWEST_SPEED <= speed <= _FASTEST_SPEED:
+        raise InputError(
+            f"--speed must be max or a number from {_SLOWEST_SPEED} to {_FASTEST_SPEED}, such as "
+            f"900, not '{text}'."
+        )
     return speed
 
 

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from village_render.live.source import Box, Building, Label, Stage, Terrain
 from village_sim.kernels.states import Place
+from village_sim.meanfield.scope import ode_caveats
 from village_sim.scenario import Scenario
 from village_sim.scenario.routine import minute_of_day
 from village_sim.village.labels import Facility, MapLabels, map_labels
@@ -51,6 +52,7 @@ def stage_of(scenario: Scenario, title: str) -> Stage:
         busy_tick=busy,
         first_outing_tick=first,
         last_outing_tick=last,
+        ode_is_partial=bool(ode_caveats(scenario)),
     )
 
 

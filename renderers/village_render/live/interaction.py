@@ -28,6 +28,7 @@ class Interaction:
     def __init__(self, viewer: Viewer, save_picture: Callable[[], None]) -> None:
         self.viewer, self.player, self.camera = viewer, viewer.player, viewer.camera
         self.quitting = False
+        viewer.closing_notice += " Press Q to save the results and quit, or R to restart."
         self._held: set[int] = set()
         self._pressed_at: tuple[int, int] | None = None
         self._dragging = False

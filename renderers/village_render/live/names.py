@@ -1,7 +1,7 @@
 """The names of the places on the map, each on the side where it hides least."""
 
 import math
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import pygame
 
@@ -42,10 +42,6 @@ class Names:
 
         buildings, whole = [in_pixels(box) for box in self._boxes], in_pixels(self._map)
 
-        def hidden_by(area: pygame.Rect) -> float:
-            under = (buildings[number] for number in area.collidelistall(buildings))
-            return sum(math.prod(area.clip(box).size) / math.prod(box.size) for box in under)
-
         self.placed = []
         for text, box in self._labels:
             plate, gap = _plate(text, pen.pixels(13)), pen.pixels(2)
@@ -60,7 +56,16 @@ class Names:
             taken = [area for _, area in self.placed]
             on_map = (area.clamp(whole) for area in sides)
             if free := [area for area in on_map if area.collidelist(taken) < 0]:
-                self.placed.append((text, min(free, key=hidden_by)))
+                self.placed.append((text, min(free, key=partial(_harm, in_pixels(box), buildings))))
+
+
+def _harm(own: pygame.Rect, buildings: list[pygame.Rect], plate: pygame.Rect) -> float:
+    """Return the shares of buildings that a name hides, and of it that lies on the wrong one."""
+    harm = 0.0
+    for box in (buildings[number] for number in plate.collidelistall(buildings)):
+        overlap = math.prod(plate.clip(box).size)
+        harm += overlap / math.prod(box.size) + (box != own) * overlap / math.prod(plate.size)
+    return harm
 
 
 @lru_cache(maxsize=256)

@@ -54,6 +54,8 @@ class Panel:
         self._rates(moment, counts[0] / self.stage.population)
         self._measures(moment.plan)
         self._heading("EXPOSED + INFECTIOUS")
+        if self.stage.ode_is_partial:
+            pen.text("ODE omits some effects", self.right, self.y - 13, 11, theme.PENDING, align=1)
         area = pygame.FRect(self.left, self.y, self.width, pen.height - self.y - 10)
         draw_chart(pen, area, self.stage, moment, counts[1:3])
 

@@ -53,7 +53,7 @@ class Player:
 
         self._closing_tick = self.stage.days * self.stage.ticks_per_day
         self._step = min(_MOST_TICKS_A_STEP, max(1, _PERSON_TICKS_A_STEP // self.stage.population))
-        self._orders: deque[Callable[[], None]] = deque([partial(self._start, first_day)])
+        self._orders: deque[Callable[[], object]] = deque([partial(self._start, first_day)])
         self._owed_ticks = 0.0
         self._journey: tuple[str, int, int] | None = None  # its name, first tick and last tick
         self._preparation: Preparation | None = None

@@ -68,6 +68,7 @@ class Stage:
     busy_tick: int  # these three count from midnight
     first_outing_tick: int
     last_outing_tick: int
+    ode_is_partial: bool  # whether the scenario has effects that the ODE leaves out
 
     @property
     def tick_seconds(self) -> float:

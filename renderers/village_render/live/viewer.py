@@ -26,7 +26,6 @@ _FOLLOW_SPEED = 15
 _CARD_CLEARANCE = 80
 _NOTICE_SECONDS = 6
 _SHORTEST_FLASH_TICKS = 6
-_CLOSED = "The village has closed. Press Q to save the results and quit, or R to restart."
 
 
 class Viewer:
@@ -36,6 +35,7 @@ class Viewer:
         self.player, self.stage = player, player.stage
         self.by_behaviour = False
         self.help_shown = False
+        self.closing_notice = "The village has closed."
         self.tracking = False  # whether the camera stays on the followed person
         self.buttons, self.trail = Buttons(), following.Trail()
         self.card_area = pygame.Rect()
@@ -52,7 +52,7 @@ class Viewer:
         """The sentence at the foot of the map, if there is one."""
         if self._seconds < self._notice_until:
             return self._notice
-        return _CLOSED if self.player.finished else ""
+        return self.closing_notice if self.player.finished else ""
 
     def follow(self, person: int, slow_down: bool = True) -> None:
         """Follow a person, close enough and slowly enough to see each step."""

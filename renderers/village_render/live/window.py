@@ -13,6 +13,7 @@ from village_render.live.player import Player
 from village_render.live.viewer import SMALLEST_SIZE, Viewer
 
 FRAMES_A_SECOND = 60
+_LOADING_FRAMES_A_SECOND = 15  # each frame takes the GIL from the compiler
 _WORK_SECONDS = 0.03
 _LONGEST_FRAME_SECONDS = 0.25
 _UNSEEN_DRIVERS = ("dummy", "offscreen", "evdev")
@@ -116,7 +117,8 @@ def _loop(
     )
     player.notices.append(_WELCOME)
     while not interaction.quitting and (frames is None or shown < frames):
-        seconds = min(clock.tick(FRAMES_A_SECOND) / 1000, _LONGEST_FRAME_SECONDS)
+        rate = FRAMES_A_SECOND if player.scene else _LOADING_FRAMES_A_SECOND
+        seconds = min(clock.tick(rate) / 1000, _LONGEST_FRAME_SECONDS)
         for event in pygame.event.get():
             if event.type == pygame.WINDOWCLOSE:
                 return
