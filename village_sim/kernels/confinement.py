@@ -11,17 +11,23 @@ from village_sim.kernels.epidemic import Epidemic, is_isolated, ledger_row
 
 
 @inlined
+def _release_row(epidemic: Epidemic, time: float) -> int:
+    """Return the first row without a person. A midnight's row precedes its releases."""
+    return ledger_row(epidemic, np.floor(time) + 1)
+
+
+@inlined
 def _book_isolation(epidemic: Epidemic, person: Row, count: float) -> None:
     start = epidemic.ledger[ledger_row(epidemic, person.isolated_from)]
     start.isolated += count
     start.detected += count
-    epidemic.ledger[ledger_row(epidemic, person.isolated_until)].isolated -= count
+    epidemic.ledger[_release_row(epidemic, person.isolated_until)].isolated -= count
 
 
 @inlined
 def _end_quarantine(epidemic: Epidemic, person: Row, time: float) -> None:
     if person.quarantined_from <= time < person.quarantined_until:
-        epidemic.ledger[ledger_row(epidemic, person.quarantined_until)].quarantined += 1
+        epidemic.ledger[_release_row(epidemic, person.quarantined_until)].quarantined += 1
         epidemic.ledger[ledger_row(epidemic, time)].quarantined -= 1
         person.quarantined_until = time
 
@@ -63,7 +69,7 @@ def quarantine_all(epidemic: Epidemic, people: NDArray[np.int64], now: float, un
         if end > now and not is_isolated(person, now):
             person.quarantined_from, person.quarantined_until = now, end
             epidemic.ledger[ledger_row(epidemic, now)].quarantined += 1
-            epidemic.ledger[ledger_row(epidemic, end)].quarantined -= 1
+            epidemic.ledger[_release_row(epidemic, end)].quarantined -= 1
 
 
 @kernel
