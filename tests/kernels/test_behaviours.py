@@ -143,3 +143,12 @@ def test_a_yield_inside_a_detour_inside_a_chase():
         scene.tick()
     assert (person.velocity, person.target) == (EAST, (8, 5))
     assert scene.follow(person, 12)[-1] == (8, 5)
+
+
+def test_someone_who_lets_another_pass_goes_back_to_their_seat():
+    scene = Scene(["#" * 9, "." * 9, "#" * 8 + ".", "." * 9])
+    sitter = scene.chasing((5, 1), WEST, (4, 1), stay_ticks=100)
+    passer = scene.chasing((1, 1), EAST, (7, 1))
+    path = scene.follow(sitter, 30)
+    assert (3, 1) in path
+    assert (path[-1], sitter.stack, passer.position) == ((4, 1), [STAY], (7, 1))

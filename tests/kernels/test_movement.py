@@ -100,9 +100,10 @@ def test_everyone_gets_home_on_any_connected_map(seed):
     assert (traffic.crowd.walkers["depth"] == 0).all()
 
 
+@pytest.mark.parametrize("key", range(25))  # a ring of people can lock in one rush of several
 @pytest.mark.parametrize("name", ["courtyards", "corridor"])
-def test_a_rush_clears_through_one_cell_corridors(name):
-    traffic = planned_day(MAPS[name], 150, **RUSH)
+def test_a_rush_clears_through_one_cell_corridors(name, key):
+    traffic = planned_day(MAPS[name], 150, key=key, **RUSH)
     traffic.run_until(57_600)
     assert traffic.tally("meals") > 150
     assert (traffic.crowd.walkers["depth"] == 0).all()

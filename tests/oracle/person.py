@@ -107,6 +107,9 @@ class Person(CellAgent):
         side = 1 - 2 * self.draw(Purpose.SIDESTEP, 2)
         if not self.try_step(turned(heading, side)):
             self.try_step(turned(heading, -side))
+        boxed_in = self.stalls >= 3 and self.moved_at != self.model.tick
+        if boxed_in and side > 0 and self.position != self.top.target:
+            self.stack.append(Frame(Behaviour.YIELD, self.top.target))
 
     def swap(self, heading):
         mine, theirs = self.cell, self.cell.connections.get(heading)
@@ -121,7 +124,16 @@ class Person(CellAgent):
         self.cell = None
         other.enter(mine)
         self.enter(theirs)
+        if other.top.behaviour == Behaviour.STAY:
+            other.return_to_spot()
         return True
+
+    def return_to_spot(self):
+        self.model.timers[self.top.until].remove(self)
+        self.top.until -= self.model.tick
+        self.stack.append(Frame(Behaviour.CHASE, self.top.target))
+        self.start_trip()
+        self.model.active.append(self)
 
     def arrive(self):
         if self.top.behaviour == Behaviour.AVOID:

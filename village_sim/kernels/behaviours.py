@@ -15,7 +15,7 @@ from village_sim.kernels.crowd import (
 )
 from village_sim.kernels.random import below
 from village_sim.kernels.states import Behaviour, Purpose
-from village_sim.kernels.timers import go_indoors, set_timer
+from village_sim.kernels.timers import activate, cancel_timer, go_indoors, set_timer
 from village_sim.kernels.wayfinding import (
     SPREAD_CELLS,
     along_field,
@@ -138,6 +138,11 @@ def yield_(crowd: Crowd, person: int, tick: int) -> None:
         side = 1 - 2 * below(crowd.tally[0].key, person, Purpose.SIDESTEP, tick, whole(2))
         if not try_step(crowd, person, -vy * side, vx * side, tick):
             try_step(crowd, person, vy * side, -vx * side, tick)
+        # Only those who yield can be swapped with. A ring of people who all chase and yield by
+        # turns can stay out of step for ever, so someone boxed in may wait one more tick.
+        arrived = walker.x == walker.target_x and walker.y == walker.target_y
+        if stuck and side > 0 and walker.moved_at != tick and not arrived:
+            return
     pop(crowd, person)
 
 
@@ -159,7 +164,19 @@ def _swap(crowd: Crowd, person: int, vx: int, vy: int, tick: int) -> bool:
             return False  # they are queueing too
     place_at(crowd, ahead, x, y, tick)
     place_at(crowd, person, x + vx, y + vy, tick)
+    if other.behaviour == Behaviour.STAY:
+        _return_to_spot(crowd, ahead, tick)
     return True
+
+
+@called
+def _return_to_spot(crowd: Crowd, person: int, tick: int) -> None:
+    """Send back someone who gave up their place, or a full hall would scatter its diners."""
+    cancel_timer(crowd, person)
+    crowd.walkers[index(person)].until -= tick  # a length again, until they are back
+    push(crowd, person, Behaviour.CHASE)
+    start_trip(crowd, person, tick)
+    activate(crowd, person)
 
 
 @called

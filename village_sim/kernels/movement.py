@@ -96,14 +96,14 @@ def move(crowd: Crowd, ticks: int) -> None:
             # Stepping outdoors, or being swapped, was this tick's move.
             if crowd.walkers[index(person)].moved_at != tick:
                 _update(crowd, person, tick)
+                turns = tally.active  # a swap may have roused someone
             if crowd.walkers[index(person)].behaviour == Behaviour.STAY:
-                turns -= 1
+                tally.active = turns = turns - 1
                 crowd.active[index(turn)] = crowd.active[index(turns)]
             else:
                 _plan_stride(crowd, stride)
                 turn += 1
             turn = _stride_on(crowd, turn, turns)
-        tally.active = turns
     tally.tick += ticks
     for turn in range(tally.active):
         stride = crowd.active[index(turn)]
