@@ -145,7 +145,7 @@ def _notes(page: RunPage) -> list[str]:
         )
     elif len(page.runs) == 1 and not page.stopped_early:
         notes.append(
-            "This is one run, and chance matters. `village-sim run --replicates 100` shows how much."
+            "Chance matters in a single run: `village-sim run --replicates 100` shows how much."
         )
     return notes
 
