@@ -29,7 +29,7 @@ def curve_table(ode: pd.DataFrame, **models: Curves) -> pd.DataFrame:
         columns = {"quantity": quantity, "day": ode["day"], "ode": ode[quantity]}
         for model, curves in models.items():
             runs = curves[quantity]
-            columns |= named(model, _mean_count(runs))
+            columns |= named(model, mean_count(runs))
             for percent, values in zip(
                 (5, 25, 75, 95), np.percentile(runs, (5, 25, 75, 95), axis=0), strict=True
             ):
@@ -44,7 +44,7 @@ def error_table(ode: pd.DataFrame, agents: Curves) -> pd.DataFrame:
     moments = [("cumulative_infections", closing // 2)] * (closing > 1)
     moments += [(quantity, closing) for quantity in QUANTITIES]
     rows: list[tuple[str, int | None, float, Estimate]] = [
-        (name, day, ode[name].iloc[day], _mean_count(agents[name][:, day])) for name, day in moments
+        (name, day, ode[name].iloc[day], mean_count(agents[name][:, day])) for name, day in moments
     ]
     height, day = peak_of_mean(agents["infectious"])
     rows.append(("peak_infectious", None, ode["infectious"].max(), height))
@@ -66,7 +66,7 @@ def peak_of_mean(runs: NDArray[Any]) -> tuple[Estimate, Estimate]:
     The mean of each run's own peak would lie higher, because noise adds to every maximum.
     """
     day = int(runs.mean(axis=0).argmax())
-    height = _mean_count(runs[:, day])
+    height = mean_count(runs[:, day])
     groups = min(len(runs), _MOST_GROUPS)
     if groups < 2:
         return height, Estimate(day, np.nan, np.nan)
@@ -88,11 +88,11 @@ def outcome_table(large_outbreak: int, **models: Curves) -> pd.DataFrame:
             "chance_large_outbreak": proportion_interval(sizes >= large_outbreak),
             "chance_no_spread": proportion_interval(sizes == from_outside),
             "chance_died_out": proportion_interval(died_out(curves)),
-            "mean_infections": _mean_count(sizes),
+            "mean_infections": mean_count(sizes),
             "median_infections": quantile_interval(sizes, 0.5),
             "p95_infections": quantile_interval(sizes, 0.95),
             "chance_exposed_at_close": proportion_interval(exposed > 0),
-            "mean_exposed_at_close": _mean_count(exposed),
+            "mean_exposed_at_close": mean_count(exposed),
             "p95_exposed_at_close": quantile_interval(exposed, 0.95),
         }
         for outcome, estimate in outcomes.items():
@@ -110,6 +110,7 @@ def named(name: str, estimate: Estimate) -> dict[str, Any]:
     return {name: estimate.value, f"{name}_low": estimate.low, f"{name}_high": estimate.high}
 
 
-def _mean_count(samples: NDArray[Any]) -> Estimate:
+def mean_count(samples: NDArray[Any]) -> Estimate:
+    """Return the mean of counts, with an interval that stops at 0."""
     value, low, high = mean_interval(samples)
     return Estimate(value, np.maximum(low, 0), high)
