@@ -28,4 +28,6 @@ def format_chance(share: float) -> str:
 
 def format_change(share: float) -> str:
     """Return a relative difference as a percentage with its sign."""
+    if abs(share) < 0.0005:
+        return "0.0%"
     return f"{share:+,.{1 if abs(share) < 1 else 0}%}".replace("-", "−")

@@ -102,6 +102,12 @@ def compare(
     mixed = well_mixed_runs(scenario, _well_mixed_count(scenario, expected, replicates), progress)
     # Judged on the well-mixed runs, so that a measure which ends outbreaks is not taken for luck.
     by_chance = _share_ended_early(mixed, expected) >= _NOTABLE_EXTINCTION
+    notes = [*_chance_notes(agents, expected) * by_chance, *why_they_part(scenario), *runs.notes]
+    if not expected:
+        notes.append(
+            "With no initial cases, the ODE and the well-mixed process stay at 0. To compare with "
+            "them, set disease.initial_exposed."
+        )
     return CompareResult(
         agents=runs,
         ode=ode,
@@ -117,7 +123,7 @@ def compare(
         ),
         large_outbreak=large_outbreak,
         chance_extinction=by_chance,
-        notes=[*_chance_notes(agents, expected) * by_chance, *why_they_part(scenario), *runs.notes],
+        notes=notes,
     )
 
 

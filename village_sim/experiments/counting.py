@@ -23,13 +23,16 @@ from village_sim.scenario import Scenario, load_scenario
 from village_sim.scenario.limits import MAX_DAYS, MAX_REPLICATES
 from village_sim.scenario.measures import Arrivals, Staff
 
-# With roommates or tracing, the first generation is not yet typical; three together are.
-_GENERATIONS = 3
+_GENERATIONS = range(1, 4)
+# A room falls ill together, so the first generations swing up and down. With rooms of 8 or 12 they
+# would misplace the threshold by 10 to 30%; these place it within about 3%.
+_SETTLED_GENERATIONS = range(4, 7)
 _CHAINS_PER_PERSON = 0.005
-_TRACED_CHAINS_PER_PERSON = 0.001  # each case also puts bystanders in quarantine
-_MOST_CASES_PER_CHAIN = 10
+_SPARSE_CHAINS_PER_PERSON = 0.001  # where chains run long, or put bystanders in quarantine
+_MOST_CASES_PER_CHAIN, _MOST_CASES_PER_ROOM_CHAIN = 10, 100
+_PILOT_CHAINS = 100
 _FEWEST_REPLICATES, _MOST_REPLICATES = 8, 2_000
-_PILOT = MAX_REPLICATES  # a replicate that is never counted
+_PILOT = MAX_REPLICATES  # the first of the replicates that are never counted
 _REPLAYS_PER_TASK = 16
 
 
@@ -55,11 +58,7 @@ def count_r0(
     """
     engine = engine or ("walk" if replay_obstacle(scenario) else "replay")
     replicates = counting_replicates(scenario, engine, replicates)
-    chains = _Chains(scenario, engine, _chains_per_run(scenario), _GENERATIONS, progress)
-    growth = len(chains.follow(_PILOT)) / chains.number / _MOST_CASES_PER_CHAIN
-    if growth > 1:  # far above the threshold, fewer and shorter chains leave enough susceptibles
-        chains = _Chains(scenario, engine, math.ceil(chains.number / growth**0.5), 1, progress)
-
+    chains = _fitting_chains(scenario, engine, progress)
     response, size = scenario.response, _REPLAYS_PER_TASK if engine == "replay" else 1
     task = f"Counting at {response.contacts:g} contacts, test cycle {response.test_cycle_days:g}"
     batches = [range(first, min(first + size, replicates)) for first in range(0, replicates, size)]
@@ -84,25 +83,31 @@ def counting_replicates(scenario: Scenario, engine: EngineName, asked: int | Non
         return asked
     if engine == "walk":
         return _FEWEST_REPLICATES
-    # At the threshold, 150,000 cases count ℜ₀ to ±0.6%. Daily measures make a run far dearer.
-    daily = any(measure.each_morning for measure in measures_of(closed_village(scenario)))
+    # At the threshold, 150,000 cases count ℜ₀ to ±0.6%.
+    daily = has_daily_measures(scenario)
     cases = 5_000 if scenario.tracing.coverage else 20_000 if daily else 150_000
-    wanted = math.ceil(cases / _GENERATIONS / _chains_per_run(scenario))
+    wanted = math.ceil(cases / len(_GENERATIONS) / _chains_per_run(scenario))
     return max(_FEWEST_REPLICATES, min(wanted, _MOST_REPLICATES // (8 if daily else 1)))
 
 
+def has_daily_measures(scenario: Scenario) -> bool:
+    """Return whether a measure acts every morning of a count, which makes each run far dearer."""
+    return any(measure.each_morning for measure in measures_of(closed_village(scenario)))
+
+
 class _Chains:
-    """Runs that start `number` chains, of which `generations` are counted after the first."""
+    """Runs that start `number` chains, whose `generations` are counted. The starters are 0."""
 
     def __init__(
         self,
         scenario: Scenario,
         engine: EngineName,
         number: int,
-        generations: int,
+        generations: range,
         progress: Progress,
     ) -> None:
-        self.number, self._generations = number, generations
+        self._number, self._generations = number, generations
+        self._pilots = math.ceil(_PILOT_CHAINS / number) if engine == "replay" else 1
         start = {
             "population": scenario.population,
             "response.day": 0,
@@ -112,14 +117,19 @@ class _Chains:
         scenario = load_scenario(closed_village(scenario), start)
         self._susceptible = scenario.population * (1 - scenario.immunity.prior_share)
         course_days = scenario.disease.incubation_days + scenario.response.test_cycle_days
-        self._usual_days = min(MAX_DAYS, math.ceil(10 * course_days))
+        self._usual_days = min(MAX_DAYS, math.ceil((6 + generations.stop) * course_days))
 
         @cache
         def lasting(days: int) -> Replay | Walks:
             longer = scenario.model_copy(update={"days": days})
-            return prepare(longer, engine, progress, generations + 1)
+            return prepare(longer, engine, progress, generations.stop)
 
         self._lasting = lasting
+
+    def cases_per_chain(self) -> float:
+        """Return how large the chains grow, from runs that are not counted."""
+        cases = sum(len(self.follow(_PILOT + pilot)) for pilot in range(self._pilots))
+        return cases / self._pilots / self._number
 
     def follow(self, replicate: int) -> Rows:
         """Return a run's cases. It is repeated for longer while any who transmit are left."""
@@ -133,20 +143,41 @@ class _Chains:
     def tally(self, replicate: int) -> tuple[float, int, int]:
         """Return the infections by a run's counted cases, their number, and those never removed."""
         cases = self.follow(replicate)
-        generation = cases["generation"]
+        generation, first, end = (
+            cases["generation"],
+            self._generations.start,
+            self._generations.stop,
+        )
         # The other chains use up a percent or two of the susceptibles, which would bias the count
         # low. Cases are in order of infection, so a case's row is the number infected before it.
-        susceptible_share = 1 - np.flatnonzero(generation >= 2) / max(self._susceptible, len(cases))
-        counted = (generation >= 1) & (generation <= self._generations)
+        infected_before = np.flatnonzero(generation > first)
+        susceptible_share = 1 - infected_before / max(self._susceptible, len(cases))
+        counted = (generation >= first) & (generation < end)
         return float((1 / susceptible_share).sum()), int(counted.sum()), self._unfinished(cases)
 
     def _unfinished(self, cases: Rows) -> int:
-        transmitting = cases["generation"] <= self._generations
+        transmitting = cases["generation"] < self._generations.stop
         return int(np.count_nonzero(transmitting & np.isinf(cases["removed_at"])))
 
 
+def _fitting_chains(scenario: Scenario, engine: EngineName, progress: Progress) -> _Chains:
+    """Return the longest chains that leave enough susceptibles: the higher ℜ₀, the shorter."""
+    number, most = _chains_per_run(scenario), _MOST_CASES_PER_CHAIN
+    if scenario.teams.room_size > 1:
+        most = _MOST_CASES_PER_ROOM_CHAIN
+        chains = _Chains(scenario, engine, number, _SETTLED_GENERATIONS, progress)
+        if chains.cases_per_chain() <= most:
+            return chains
+    chains = _Chains(scenario, engine, number, _GENERATIONS, progress)
+    excess = chains.cases_per_chain() / most
+    if excess <= 1:
+        return chains
+    return _Chains(scenario, engine, math.ceil(number / excess**0.5), range(1, 2), progress)
+
+
 def _chains_per_run(scenario: Scenario) -> int:
-    share = _TRACED_CHAINS_PER_PERSON if scenario.tracing.coverage else _CHAINS_PER_PERSON
+    sparse = scenario.tracing.coverage or scenario.teams.room_size > 1
+    share = _SPARSE_CHAINS_PER_PERSON if sparse else _CHAINS_PER_PERSON
     return math.ceil(share * scenario.population)
 
 

@@ -8,7 +8,11 @@ import numpy as np
 
 from village_sim.experiments.intervals import Estimate
 
-FOUND, ABOVE_REACH, NEVER_BELOW = "found", "below 1 at any contacts", "above 1 at any contacts"
+FOUND, ABOVE_REACH, NEVER_BELOW = (
+    "found",
+    "below 1 at all reachable contacts",
+    "above 1 even at no contacts",
+)
 
 
 def find_crossing(

@@ -7,7 +7,13 @@ from dataclasses import dataclass
 import pandas as pd
 
 from village_sim.errors import InputError
-from village_sim.experiments.counting import Count, closed_village, count_r0, counting_replicates
+from village_sim.experiments.counting import (
+    Count,
+    closed_village,
+    count_r0,
+    counting_replicates,
+    has_daily_measures,
+)
 from village_sim.experiments.crossing import FOUND as FOUND
 from village_sim.experiments.crossing import find_crossing
 from village_sim.experiments.intervals import Estimate
@@ -87,18 +93,25 @@ def threshold(
     asked = scenario.run.replicates if replicates is None else replicates
     replicates = counting_replicates(scenario, name, asked)
     curves = {cycle: _Curve(one, name, replicates, progress) for cycle, one in variants.items()}
-    crossings = [
-        (cycle, ode_critical_contacts(scenario, cycle), *curve.crossing())
+    crossings, guess = [], None
+    for cycle, curve in curves.items():
+        agents, status = curve.crossing(guess)
+        crossings.append((cycle, ode_critical_contacts(scenario, cycle), *agents, status))
+        guess = agents.value if status == FOUND else None
+    levels = {level for curve in curves.values() for level in curve.counts}
+    # Where counts are cheap, every cycle gets every level that has been recorded.
+    shared = levels if name == "replay" and not has_daily_measures(scenario) else set()
+    counts = [
+        (cycle, level, curve.at(level))
         for cycle, curve in curves.items()
+        for level in sorted(shared | set(curve.counts))
     ]
-    levels = sorted({level for curve in curves.values() for level in curve.counts})
-    counts = [(cycle, level, curves[cycle].at(level)) for cycle in curves for level in levels]
     interval = ["abm_low", "abm_high"]
     used = {"run.engine": name, "run.replicates": replicates, f"sweep.{_CYCLE}": list(variants)}
     return ThresholdResult(
         scenario=load_scenario(scenario, used),
         thresholds=pd.DataFrame(
-            [(cycle, ode, *agents, status) for cycle, ode, agents, status in crossings],
+            crossings,
             columns=["test_cycle_days", "ode_contacts", "abm_contacts", *interval, "status"],
         ),
         r0=pd.DataFrame(
@@ -154,14 +167,14 @@ class _Curve:
             )
         return self.counts[contacts]
 
-    def crossing(self) -> tuple[Estimate, str]:
+    def crossing(self, guess: float | None = None) -> tuple[Estimate, str]:
         """Return the contacts at which the count crosses 1, and the status."""
         # The curve is a rough measurement, so its very top may be out of calibration's reach.
         most = float(f"{0.96 * contact_curve(self._scenario, self._progress).max():.3g}")
         levels = [*(float(level) for level in _LEVELS if level < 0.9 * most), most]
-        # The formula only says where to look first.
-        start = ode_critical_contacts(self._scenario, self._scenario.response.test_cycle_days)
-        return find_crossing(lambda level: self.at(level).r0, levels, start)
+        if guess is None:  # the formula only says where to look first
+            guess = ode_critical_contacts(self._scenario, self._scenario.response.test_cycle_days)
+        return find_crossing(lambda level: self.at(level).r0, levels, guess)
 
 
 def _by_cycle(scenario: Scenario, cycles: Iterable[float] | str | None) -> dict[float, Scenario]:

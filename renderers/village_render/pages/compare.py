@@ -96,7 +96,6 @@ def headline_table(page: ComparePage) -> pd.DataFrame:
 def _answer(page: ComparePage) -> str:
     final, large = page.at_closing, page.outcome("chance_large_outbreak")
     ode, day = format_count(final["ode"]), final["day"]
-    exposed = format_count(page.outcome("mean_exposed_at_close")["abm"])
     if page.chance_extinction:
         return (
             f"The chance that {page.large_outbreak:,} or more people are infected by day {day} is "
@@ -110,35 +109,29 @@ def _answer(page: ComparePage) -> str:
         verdict = "The walking village agrees with the ODE. "
     elif final["error_low"] > _CLOSE or final["error_high"] < -_CLOSE:
         verdict = "The walking village parts from the ODE. "
+    leaving = "Nobody is still exposed at closing."
+    if exposed := page.outcome("mean_exposed_at_close")["abm"]:
+        leaving = f"At closing, {format_count(exposed)} are still exposed and can take it home."
     side = "above" if final["error"] > 0 else "below"
     gap = "against" if pd.isna(final["error"]) else f"{abs(final['error']):,.1%} {side}"
     return (
         f"{verdict}By day {day}, a mean of {with_interval(final, 'abm', lead=_LEAD)} of "
-        f"{page.parameters['population']:,} people are infected, {gap} the ODE's {ode}. At "
-        f"closing, {exposed} are still exposed and can carry the virus home."
+        f"{page.parameters['population']:,} people are infected, {gap} the ODE's {ode}. {leaving}"
     )
 
 
 def _course(page: ComparePage) -> Section:
     curve, days = page.curve("cumulative_infections"), page.policies["day"].tolist()
     marked = " A dotted line marks a new policy." * (len(days) > 1)
-    return Section(
-        "The outbreak",
-        plots=[
-            Plot(
-                "infections",
-                plots.plot_infections(curve, days),
-                f"{_runs(len(page.runs))} of the agents, with the initial cases counted.{marked}",
-            ),
-            Plot(
-                "gap",
-                plots.plot_gap(curve, days),
-                "Means with their 95% intervals. Chance alone moves the well-mixed process off "
-                "the ODE; what the agents add to that comes from the village.",
-            ),
-        ],
-        tables=[Table(_error_table(page), _error_caption(page))],
-    )
+    caption = f"{_runs(len(page.runs))} of the agents, with the initial cases counted.{marked}"
+    figures = [Plot("infections", plots.plot_infections(curve, days), caption)]
+    if curve["ode"].any():
+        caption = (
+            "Means with their 95% intervals. Chance alone moves the well-mixed process off the "
+            "ODE; what the agents add to that comes from the village."
+        )
+        figures.append(Plot("gap", plots.plot_gap(curve, days), caption))
+    return Section("The outbreak", (), figures, [Table(_error_table(page), _error_caption(page))])
 
 
 def _error_table(page: ComparePage) -> pd.DataFrame:

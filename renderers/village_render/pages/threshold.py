@@ -26,7 +26,9 @@ def threshold_report(
         Plot(
             "threshold",
             plot_threshold(thresholds, line, plan),
-            "The agents' points have 95% intervals, which may be smaller than the point.",
+            "The agents' points have 95% intervals, which may be smaller than the point."
+            + " A triangle marks a threshold beyond the contacts that the village can produce."
+            * bool(thresholds["abm_contacts"].isna().any()),
         ),
         Plot(
             "r0",

@@ -15,10 +15,12 @@ _MARKERS = "osD^vP"  # so that the lines differ in print too
 
 def plot_threshold(thresholds: pd.DataFrame, line: pd.Series, plan: tuple[float, float]) -> Figure:
     """Draw where ℜ₀ = 1: the ODE's `line` by cycle, the agents' points, and (cycle, contacts)."""
-    figure, axes = framed_plot("Where ℜ₀ = 1", "Days between tests", "Contacts a day")
+    figure, axes = framed_plot(
+        "Where ℜ₀ = 1: outbreaks grow above it", "Days between tests", "Contacts a day"
+    )
     cycles, found = thresholds["test_cycle_days"], thresholds["abm_contacts"].notna()
     heights = np.concatenate([line, thresholds[["abm_contacts", "abm_low"]].to_numpy().ravel()])
-    top = 1.35 * heights[np.isfinite(heights)].max(initial=max(plan[1], 0.1))
+    top = 1.25 * heights[np.isfinite(heights)].max(initial=max(plan[1], 0.1))
     axes.set(xlim=(0, line.index[-1]), ylim=(0, top))
     axes.plot(line.index, line, label="ODE", **ODE_LINE)
     if found.any():
@@ -26,23 +28,16 @@ def plot_threshold(thresholds: pd.DataFrame, line: pd.Series, plan: tuple[float,
         _points(axes, cycles[found], ends, palette.BLUE, "o", "Agents")
     above_reach = ~found & thresholds["abm_low"].notna()
     for rows, marker, name in (
-        (above_reach, "^", "Agents: below 1 up to here"),
-        (~found & ~above_reach, "v", "Agents: never below 1"),
+        (above_reach, "^", "Higher still"),
+        (~found & ~above_reach, "v", "None"),
     ):
         if rows.any():
             height = thresholds.loc[rows, "abm_low"].fillna(0)
             axes.plot(cycles[rows], height, marker, color=palette.BLUE, clip_on=False, label=name)
     axes.plot(*plan, "*", color=palette.VERMILION, ms=12, clip_on=False, label="This scenario")
-    for height, side, words in (
-        (0.97, "top", "Above: it grows"),
-        (0.03, "bottom", "Below: it fades"),
-    ):
-        axes.text(0.02, height, words, transform=axes.transAxes, va=side, color="#555C66", size=10)
     axes.xaxis.set_major_locator(MaxNLocator(7, steps=(1, 2, 5, 10)))
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=(1, 2, 5, 10)))
-    axes.legend(
-        loc="upper right" if plan[1] < top / 2 or plan[0] < line.index[-1] * 0.6 else "lower right"
-    )
+    axes.legend(loc="upper center", ncols=4, columnspacing=1, handletextpad=0.3, borderpad=0)
     return figure
 
 
@@ -56,7 +51,8 @@ def plot_r0(r0: pd.DataFrame) -> Figure:
     axes.axhline(1, color=palette.GREY, lw=1.2)
     for cycle, colour, marker in zip(shown[::-1], palette.SERIES, _MARKERS, strict=False):
         rows = r0[r0["test_cycle_days"] == cycle]
-        axes.plot(span, span * rows["ode_r0"].max() / most, **{**ODE_LINE, "color": colour})
+        slope = rows["ode_r0"].max() / (rows["contacts"].max() or 1)
+        axes.plot(span, span * slope, **{**ODE_LINE, "color": colour})
         name = f"{cycle:g} day{'s' * bool(cycle != 1)}"
         ends = rows[["abm_r0", "abm_low", "abm_high"]]
         _points(axes, rows["contacts"], ends, colour, marker, name)
