@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from village_sim.errors import InputError
 from village_sim.kernels.crowd import Rows
 from village_sim.kernels.epidemic import CASE, LEDGER, PERSON, RULES, SUSCEPTIBLE, Epidemic
 from village_sim.scenario import Scenario
+from village_sim.scenario.policy import Policy, planned_response_day, timeline
 from village_sim.scenario.schema import CONTACT_SECONDS
 from village_sim.village.people import People, build_people
 from village_sim.village.site import Site, site_of
@@ -24,6 +26,11 @@ class Cast:
     persons: Rows
     rules: Rows
     present_at_opening: int
+
+    @cached_property
+    def planned_policies(self) -> list[Policy]:
+        """The timeline as it stands at opening."""
+        return timeline(self.scenario, planned_response_day(self.scenario))
 
     def new_epidemic(self, key: int) -> Epidemic:
         """Return an epidemic with no cases yet."""

@@ -44,10 +44,11 @@ class Outbreak:
         self.persons = self.epidemic.people
         self.day = 0
         self.response_day = planned_response_day(self.scenario)
-        self.policies = timeline(self.scenario, self.response_day)
+        self.policies = cast.planned_policies
         self.memory: dict[str, NDArray[Any]] = {}
         self.meetings: dict[int, Recording] = {}  # recent days, one each, if tracing needs them
         self._measures = measures
+        self._each_morning = [measure.each_morning for measure in measures if measure.each_morning]
         initial = self.scenario.disease
         disease.seed_cases(self.epidemic, initial.initial_infectious, initial.initial_exposed)
         for measure in measures:
@@ -87,15 +88,17 @@ class Outbreak:
         rules["removal_rate"], rules["test_rate"] = rate, rate * by_rate
         disease.start_day(self.epidemic, day)
         self.meetings.pop(day - self.scenario.tracing.lookback_days - 2, None)
-        for measure in self._measures:
-            if measure.each_morning:
-                measure.each_morning(self)
+        for act in self._each_morning:
+            act(self)
 
     def next_morning_with_work(self) -> int:
         """Return the next day that needs `start_day`; the kernels can run until then alone."""
-        if self.response_day is None or any(measure.each_morning for measure in self._measures):
+        if self.response_day is None or self._each_morning:
             return self.day + 1
-        return min([self.scenario.days, *(p.day for p in self.policies if p.day > self.day)])
+        for policy in self.policies:
+            if policy.day > self.day:
+                return min(policy.day, self.scenario.days)
+        return self.scenario.days
 
     def close(self) -> None:
         """End the last day."""
