@@ -54,26 +54,33 @@ def measure_sections(
     return sections
 
 
+def _days(days: float) -> str:
+    return f"{days:.3g} day{'s' * (days != 1)}"
+
+
 def _scheduled_tests(cycle: float, testing: Mapping[str, Any]) -> Section:
     sensitivity, delay = testing["sensitivity_infectious"], testing["delay_hours"] / 24
     text = [
         f"The ODE removes infectious people at the rate 1/{cycle:g} a day, so a case waits "
-        f"{cycle:g} days on average, however long it has waited already. On a schedule, the next "
-        f"test is never more than {cycle:g} days away and on average half of that. The same cycle "
+        f"{_days(cycle)} on average, however long it has waited already. On a schedule, the next "
+        f"test is never more than {_days(cycle)} away, and on average half a cycle. The same cycle "
         "therefore removes cases about twice as fast as the ODE assumes, if the test is good."
     ]
     if sensitivity:
         wait = cycle * (1 / sensitivity - 0.5) + delay
+        result = f"takes {testing['delay_hours']:g} hours" if delay else "comes at once"
         text.append(
             f"Here a test finds {sensitivity:.0%} of infectious people, each miss costs a whole "
-            f"cycle, and the result takes {testing['delay_hours']:g} hours: a mean of {wait:.3g} "
-            "days from becoming infectious to isolation by a test."
+            f"cycle, and the result {result}: a mean of {_days(wait)} from becoming infectious to "
+            "isolation by a test."
         )
-    text.append(
+    text += [
         f"Tests also find {testing['sensitivity_exposed']:.0%} of exposed people, who transmit "
         "already and whom the ODE never removes. Between tests, cases are still found at "
-        "baseline.removal_rate; in the ODE, the rate 1/cycle replaces it."
-    )
+        "baseline.removal_rate; in the ODE, the rate 1/cycle replaces it.",
+        f"Isolation lasts {_days(testing['isolation_days'])}. Nobody is taken to be infectious "
+        "after it, so shortening it shows what it saves and not what it risks.",
+    ]
     return Section("Scheduled tests are not the rate 1/cycle", text)
 
 

@@ -1,0 +1,126 @@
+"""Whole fits. benchmarks/infer.py measures how often the intervals hold the truth."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from village_sim import InputError, load_scenario, run
+from village_sim.experiments.infer import infer, parse_unknowns, read_observations
+from village_sim.experiments.infer.simulator import Simulator
+from village_sim.model.replay import Replay
+from village_sim.progress import silent
+
+START = {"days": 25, "disease.initial_infectious": 40}
+
+
+def simulated(folder, truth, *matches, engine="walk"):
+    """Return what a run's daily.csv shows of some series."""
+    run(load_scenario("small", START | truth), engine=engine).daily.to_csv(folder / "daily.csv")
+    return read_observations(folder / "daily.csv", matches)
+
+
+def fitted(observations, *priors, keys=None, simulations=1_500, **arguments):
+    scenario = load_scenario("small", START | (keys or {}))
+    return infer(
+        scenario, observations, parse_unknowns(priors), simulations=simulations, **arguments
+    )
+
+
+@pytest.mark.parametrize(("beta", "cycle"), [(0.45, 3), (0.8, 8)])
+def test_the_parameters_of_a_walked_outbreak_are_recovered(tmp_path, beta, cycle):
+    truth = {"disease.beta": beta, "response.test_cycle_days": cycle}
+    seen = simulated(tmp_path, truth, "cumulative_onsets", "infectious")
+    result = fitted(seen, "disease.beta=0.1:1.5", "response.test_cycle_days=1:15")
+    # A 95% interval misses 1 in 20, so the truth must lie within twice its reach instead.
+    for row in result.estimates.itertuples():
+        assert abs(row.median - truth[row.key]) < row.high - row.low
+        assert row.high - row.low < 0.3 * (row.prior_high - row.prior_low)
+    assert result.scenario.disease.beta == result.estimates["median"][0]
+
+
+def test_a_whole_number_and_a_level_of_contacts_are_recovered(tmp_path):
+    keys = {"disease.beta": 0.6, "response.test_cycle_days": 1}
+    seen = simulated(tmp_path, keys | {"response.day": 12}, "cumulative_detected", engine="replay")
+    result = fitted(seen, "response.day=2:20", "response.contacts=0,8", keys=keys, simulations=1000)
+    assert result.estimates["median"].tolist() == [12, 8]
+
+
+def test_a_reported_share_thins_the_counts(tmp_path):
+    seen = simulated(tmp_path, {}, "cumulative_onsets", engine="replay")
+    scenario, unknowns = load_scenario("small", START), parse_unknowns(["reported_share=0:1"])
+    whole, part = (
+        Simulator(scenario, seen, unknowns, 1, 50, silent)(np.full((50, 1), share))[:, :-1].sum()
+        for share in (1, 0.3)
+    )
+    assert part / whole == pytest.approx(0.3, abs=4 * np.sqrt(0.3 * 0.7 / whole))
+
+
+def test_counts_that_no_run_can_give_are_rejected_and_the_miss_is_named(tmp_path):
+    rows = "".join(f"{day},{150 if day in (12, 13) else 8}\n" for day in range(1, 26))
+    (tmp_path / "spike.csv").write_text(f"day,onsets\n{rows}", encoding="utf-8")
+    result = fitted(
+        read_observations(tmp_path / "spike.csv"), "disease.beta=0.05:1", simulations=500
+    )
+    assert not result.reproduces
+    assert result.misses[0].startswith("From day 12 to day 13, the model is too low for onsets")
+
+
+def test_what_the_data_leave_open_is_said(tmp_path):
+    seen = simulated(tmp_path, {"disease.beta": 0.6}, "cumulative_onsets", engine="replay")
+    notes = fitted(seen, "disease.beta=0.1:0.4", "masks.efficacy=0:1").notes
+    assert any(note.startswith("disease.beta presses against 0.4") for note in notes)
+    assert any(note.startswith("The data say little about masks.efficacy") for note in notes)
+
+
+def test_a_fit_does_not_depend_on_the_threads(tmp_path, monkeypatch):
+    seen, posteriors = simulated(tmp_path, {}, "infectious", engine="replay"), []
+    for threads in ("1", "3"):
+        monkeypatch.setenv("VILLAGE_SIM_THREADS", threads)
+        posteriors.append(fitted(seen, "disease.beta=0.1:0.5", simulations=500).posterior)
+    pd.testing.assert_frame_equal(*posteriors)
+
+
+def test_a_varied_replay_equals_one_made_afresh():
+    changes = {"disease.beta": 0.5, "arrivals.prevalence": 0.02, "masks.coverage": 0.3}
+    other = load_scenario("small", START | changes)
+    varied = Replay(load_scenario("small", START)).varied(other)
+    np.testing.assert_array_equal(
+        varied.run(3).persons["case"], Replay(other).run(3).persons["case"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("prior", "arguments", "message"),
+    [
+        ("masks.coverage=0:2", {}, "--fit.*masks.coverage"),
+        ("disease.beta=0:1", {"keys": {"facilities.dining_capacity": 50}}, "walk engine"),
+        ("disease.beta=0:1", {"keys": {"population": 50}}, "population is 50"),
+        ("disease.beta=0:1", {"simulations": 10}, "--simulations must be"),
+        ("disease.beta=0:1", {"reported_share": 0}, "--reported-share must be"),
+    ],
+)
+def test_a_fit_that_cannot_be_made_is_refused(tmp_path, prior, arguments, message):
+    seen = simulated(tmp_path, {}, "cumulative_onsets", engine="replay")
+    with pytest.raises(InputError, match=message):
+        fitted(seen, prior, **arguments)
+
+
+def test_the_command_writes_a_scenario_that_runs(cli):
+    rows = "".join(f"2022-02-{day:02},{20 + 3 * day}\n" for day in range(1, 11))
+    Path("ill.csv").write_text(f"date,<i>ill</i>\n{rows}", encoding="utf-8")
+    command = ("infer", "ill.csv", "small", "--match", "infectious", "--simulations", 500)
+    assert cli(*command, "--fit", "disease.beta=0.05:1:log", "--out", "fit").status == 0
+    summary = json.loads(Path("fit/summary.json").read_text(encoding="utf-8"))
+    scenario = load_scenario("fit/scenario.toml")
+    assert scenario.disease.beta == summary["estimates"]["disease.beta"]["median"]
+    assert str(scenario.opening_date) == pd.read_csv("fit/curves.csv")["date"][0] == "2022-02-01"
+    assert pd.read_csv("fit/posterior.csv")["weight"].sum() == pytest.approx(1, abs=1e-4)
+    assert "<i>ill" not in Path("fit/report.html").read_text(encoding="utf-8")
+
+    refused = cli(*command, "--out", "none")
+    assert refused.status == 2
+    assert "--fit" in refused.err
+    assert not Path("none").exists()

@@ -1,0 +1,57 @@
+"""Walk and replay with the measures on. benchmarks/measures.py repeats this in larger villages."""
+
+import numpy as np
+import pytest
+
+from tests.measures.runs import hamlet, outbreaks
+from village_sim.model.tables import daily_counts, outcomes
+
+MEASURES = {
+    "tests and tracing": {
+        "testing.scheduled": True,
+        "testing.specificity": 0.99,
+        "testing.delay_hours": 12,
+        "tracing.coverage": 0.3,
+        "tracing.quarantine_days": 3,
+    },
+    "travel": {
+        "arrivals.prevalence": 0.1,
+        "arrivals.last_day": 3,
+        "arrivals.stay_days": 4,
+        "arrivals.entry_screening": True,
+        "arrivals.exit_screening": True,
+        "staff.prevalence": 0.05,
+    },
+    "people": {
+        "immunity.prior_share": 0.1,
+        "immunity.vaccinated_share": 0.5,
+        "masks.coverage": 0.5,
+        "masks.off_at_meals": True,
+        "disease.asymptomatic_share": 0.4,
+        "disease.incubation_shape": 4,
+        "disease.dispersion": 1,
+        "response.at_detected_cases": 3,
+    },
+    "places": {
+        "teams.room_size": 2,
+        "teams.table_size": 4,
+        "facilities.meal_shifts": 2,
+        "facilities.closed": "training",
+    },
+}
+
+
+@pytest.mark.parametrize("name", MEASURES)
+def test_the_engines_agree(name):
+    start = {"days": 7, "disease.beta": 0.5, "disease.initial_infectious": 40}
+    scenario = hamlet(start, MEASURES[name])
+    walked, replayed = (
+        outcomes(np.array([daily_counts(one) for one in outbreaks(scenario, engine, replicates)]))
+        for engine, replicates in (("walk", 60), ("replay", 400))
+    )
+    for outcome in ("cumulative_infections", "detected", "tests", "quarantine_days"):
+        walks, replays = walked[outcome], replayed[outcome]
+        # Four standard errors of the difference, which come to about a tenth of the mean.
+        margin = 4 * np.sqrt(walks.var() / len(walks) + replays.var() / len(replays))
+        assert margin <= 0.15 * replays.mean(), outcome
+        assert walks.mean() == pytest.approx(replays.mean(), abs=margin), outcome

@@ -1,0 +1,82 @@
+"""Measures are off by default, do nothing at no strength, and are named when on."""
+
+import pytest
+
+from tests.measures.runs import assert_same_epidemic, both_engines, hamlet, one_run
+from village_sim import InputError, load_scenario, run
+from village_sim.files.places import bundled_folder
+from village_sim.meanfield.scope import beyond_the_ode
+from village_sim.model.measures import measures_of
+from village_sim.scenario.in_force import measures_in_force
+
+SWITCHES = {
+    "scheduled tests": {"testing.scheduled": True},
+    "contact tracing": {"tracing.coverage": 0.5},
+    "infected arrivals": {"arrivals.prevalence": 0.01},
+    "arrivals and departures over time": {"arrivals.stay_days": 5},
+    "screening at entry or exit": {"arrivals.exit_screening": True},
+    "infection of local staff": {"staff.prevalence": 0.01},
+    "vaccination": {"immunity.vaccinated_share": 0.5},
+    "masks": {"masks.coverage": 0.5},
+    "asymptomatic cases": {"disease.asymptomatic_share": 0.5},
+    "non-exponential stages": {"disease.infectious_shape": 3},
+    "variation in infectiousness": {"disease.dispersion": 0.5},
+    "roommates": {"teams.room_size": 2},
+    "team tables": {"teams.table_size": 4},
+    "dining capacity": {"facilities.dining_capacity": 10},
+    "dining spacing": {"facilities.dining_spacing": 1},
+    "meal shifts": {"facilities.meal_shifts": 2},
+    "closed facilities": {"facilities.closed": "plaza"},
+}
+POWERLESS = {
+    "masks": {"masks.coverage": 1, "masks.efficacy": 0},
+    "vaccine": {
+        "immunity.vaccinated_share": 1,
+        "immunity.efficacy_susceptibility": 0,
+        "immunity.efficacy_transmission": 0,
+    },
+    "tracing": {"tracing.coverage": 1, "tracing.min_minutes": 20_000},
+    "screening": {
+        "arrivals.entry_screening": True,
+        "arrivals.exit_screening": True,
+        "testing.sensitivity_exposed": 0,
+        "testing.sensitivity_infectious": 0,
+        "testing.isolation_days": 100,
+    },
+}
+
+
+@pytest.mark.parametrize("preset", ["baseline", "outbreak", "small", "strict"])
+def test_every_measure_is_off_by_default(preset):
+    scenario = load_scenario(preset)
+    assert not measures_of(scenario)
+    assert not measures_in_force(scenario)
+
+
+@pytest.mark.parametrize("name", SWITCHES)
+def test_a_measure_is_named_as_in_force_and_as_beyond_the_ode(name):
+    scenario = load_scenario("small", SWITCHES[name])
+    assert list(measures_in_force(scenario)) == [name]
+    assert [words.startswith(name) for words in beyond_the_ode(scenario)] == [True]
+
+
+@both_engines
+@pytest.mark.parametrize("name", POWERLESS)
+def test_a_measure_of_no_strength_changes_nothing(engine, name):
+    assert_same_epidemic(one_run(engine), one_run(engine, POWERLESS[name]))
+
+
+def test_replay_refuses_a_dining_capacity_and_names_the_walk_engine():
+    scenario = hamlet(SWITCHES["dining capacity"], {"days": 1})
+    with pytest.raises(InputError, match=r"facilities\.dining_capacity.*--engine walk"):
+        run(scenario, engine="replay")
+    assert run(scenario, replicates=2).scenario.run.engine == "walk"
+
+
+@pytest.mark.parametrize("preset", ["tokyo-2020", "beijing-2022"])
+def test_each_value_of_a_games_preset_says_where_it_comes_from(preset):
+    lines = (bundled_folder() / f"{preset}.toml").read_text(encoding="utf-8").splitlines()
+    values = [line for line in lines if " = " in line and not line.startswith("#")]
+    unmarked = [line for line in values if "# sourced [" not in line and "# assumed" not in line]
+    assert [line.split()[0] for line in unmarked] == ["format_version", "description"]
+    assert "scheduled tests" in measures_in_force(load_scenario(preset))
