@@ -2,9 +2,9 @@
 
 python benchmarks/drawing.py [--population 21000] [--frames 300] [--window]
 
-A real day has at most a fifth of the village outdoors. The first cases put everyone there, walking,
-and time the whole frame: map, people, panel and toolbar. The last runs the real simulation in the
-same thread. --window also opens a real window (xvfb-run will do) and times it at three speeds.
+On a real day most people are indoors. The first cases put everyone outdoors, walking, and time the
+whole frame: map, people, panel and toolbar. The last two run the real simulation in the same
+thread. --window also opens a real window (xvfb-run will do) and times it at three speeds.
 """
 
 import argparse
@@ -15,6 +15,7 @@ from dataclasses import replace
 
 import numpy as np
 import pygame
+from timing import at_least
 
 from village_render.live import window
 from village_render.live.player import DEFAULT_SPEED, Player, Scene
@@ -43,12 +44,9 @@ def everyone_outdoors(player: Player, rng: np.random.Generator) -> Moment:
 
 def report(name: str, seconds: np.ndarray) -> None:
     """Print the mean rate as a multiple of the target, and the slow frames."""
-    rate, target = 1 / seconds.mean(), TARGET_FRAMES_A_SECOND
-    print(
-        f"{name:<42}{rate:6.0f} frames/s, {rate / target:4.1f} times the target "
-        f"({'met' if rate >= target else 'missed'}); 99% of frames within "
-        f"{1000 * np.quantile(seconds, 0.99):.1f} ms"
-    )
+    rate, slow_ms = 1 / seconds.mean(), 1000 * np.quantile(seconds, 0.99)
+    print(f"{name}: {rate:.0f} frames/s, 99% of frames within {slow_ms:.1f} ms")
+    at_least("over the target", rate / TARGET_FRAMES_A_SECOND, 1)
 
 
 def time_frames(viewer: Viewer, frames: int, prepare: Callable[[int], object]) -> np.ndarray:
