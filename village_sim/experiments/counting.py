@@ -24,9 +24,9 @@ from village_sim.scenario.limits import MAX_DAYS, MAX_REPLICATES
 from village_sim.scenario.measures import Arrivals, Staff
 
 _GENERATIONS = range(1, 4)
-# A room falls ill together, so the first generations swing up and down. With rooms of 8 or 12 they
-# would misplace the threshold by 10 to 30%; these place it within about 3%.
-_SETTLED_GENERATIONS = range(4, 7)
+# A room falls ill together, so the first generations swing up and down. In large rooms they would
+# misplace the threshold by tens of percent. Later swings are small, and cancel in pairs.
+_SETTLED_GENERATIONS = range(3, 7)
 _CHAINS_PER_PERSON = 0.005
 _SPARSE_CHAINS_PER_PERSON = 0.001  # where chains run long, or put bystanders in quarantine
 _MOST_CASES_PER_CHAIN, _MOST_CASES_PER_ROOM_CHAIN = 10, 100
