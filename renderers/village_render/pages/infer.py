@@ -43,8 +43,8 @@ def infer_report(
         Plot(
             f"fit-{series}",
             plot_fitted_counts(_TITLES[series], curves[curves["series"] == series]),
-            f"'{columns}' of {settings['data']}. The best runs are the {fit['kept_runs']:,} nearest "
-            "the data. New runs are those of scenario.toml that took off.",
+            f"'{columns}' of {settings['data']}. The best runs are the {fit['kept_runs']:,} "
+            "nearest the data. New runs are those of scenario.toml that took off.",
         )
         for series, columns in settings["match"].items()
     ]
@@ -59,7 +59,13 @@ def infer_report(
                 f"{infections['high']:,.0f}) are infected by the last observed day. scenario.toml "
                 "holds the medians, and posterior.csv the values of each best run."
             ],
-            [Plot("posterior", plot_posteriors(estimates, posterior), "Across each prior.")],
+            [
+                Plot(
+                    "posterior",
+                    plot_posteriors(estimates, posterior),
+                    "The best runs' values, across the range given for each key.",
+                )
+            ],
             [Table(rows.rename(columns=_HEADINGS))],
         ),
         Section("How to read this", _method(fit, settings)),
@@ -99,8 +105,9 @@ def _failures(fit: Mapping[str, Any]) -> list[str]:
         )
     if (died_out := fit["died_out"])["value"] >= 0.01:
         text.append(
-            f"{died_out['value']:.0%} of new runs ({died_out['low']:.0%} to {died_out['high']:.0%}) "
-            "reach under a tenth of the observed counts, and are left out of these checks."
+            f"{died_out['value']:.0%} of new runs ({died_out['low']:.0%} to "
+            f"{died_out['high']:.0%}) reach under a tenth of the observed counts, and are left "
+            "out of these checks."
         )
     return text
 
@@ -109,8 +116,8 @@ def _method(fit: Mapping[str, Any], settings: Mapping[str, Any]) -> list[str]:
     return [
         f"This is approximate Bayesian computation. Of {settings['simulations']:,} replayed "
         f"epidemics, the {fit['kept_runs']:,} nearest the data were kept and weighted; they count "
-        f"as {fit['effective_runs']:.0f} independent ones. They lie within {fit['tolerance']:.3f} of "
-        "the data, on a scale where no cases at all would be 1.",
+        f"as {fit['effective_runs']:.0f} independent ones. They lie within {fit['tolerance']:.3f} "
+        "of the data, on a scale where no cases at all would be 1.",
         "The intervals allow for chance in the outbreak, and err on the wide side because no run "
         "matches exactly. They take every other key, and the model itself, to be right. A fit that "
         "is not rejected is not thereby proved.",

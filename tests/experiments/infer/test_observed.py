@@ -40,8 +40,9 @@ def test_an_earlier_opening_date_shifts_the_days(read):
 
 
 def test_head_counts_are_taken_as_they_stand(read):
-    (series,) = read("day,in_bed 0,1 1,4 3,2", "Infectious=in_bed").series
-    assert model_counts(series) == [2, 3, 11]
+    found = read("day,in_bed 0,1 1,4 2, 3,2", "Infectious=in_bed")
+    assert model_counts(found.series[0]) == [2, 3, 11]
+    assert "lacks 1 of its counts" in found.notes[0]
 
 
 def test_columns_are_added_up_and_series_fitted_together(read):
@@ -84,6 +85,7 @@ def test_new_cases_that_look_like_a_total_are_pointed_out(read):
         ("day,onsets 1,1 2,1 2,3", (), "repeats line 3"),
         ("day,onsets 1,1 2,-4 3,3", (), "line 3.*-4"),
         ("day,onsets 1,1 2,many 3,3", (), "line 3.*many"),
+        ("day,onsets -,1 2,1 3,3", (), "line 2, column 'day': '-' has no value"),
         ("day,onsets 1,1 2,1", (), "3 days or more"),
         ("day,cumulative_onsets 1,1 2,9 3,4 4,1", (), "no running total"),
         ("date,onsets 2020-01-01,1 2020-01-02,1 2090-01-01,1", (), "Check both dates"),

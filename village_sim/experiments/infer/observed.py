@@ -136,8 +136,8 @@ def _days(
     table: Table, column: str, opening_date: datetime.date | None
 ) -> tuple[NDArray[np.int64], datetime.date | None]:
     """Return each row's day as daily.csv numbers it, and the opening date if the rows are dated."""
-    first = table.text(column, blank=False)[0]
-    if is_number(first) and not is_date(first) and table.numbers(column)[0] < _FIRST_SERIAL_DAY:
+    numbered = [is_number(cell) and not is_date(cell) for cell in table.text(column, blank=False)]
+    if np.mean(numbered) > 0.5 and table.numbers(column).min() < _FIRST_SERIAL_DAY:
         return table.numbers(column, minimum=0, maximum=MAX_DAYS, whole=True).astype(np.int64), None
     dates = table.dates(column).to_numpy("datetime64[D]")
     opening = np.datetime64(opening_date) if opening_date else dates.min()
@@ -162,6 +162,8 @@ def _series(
     step = int(np.gcd.reduce(np.diff(days)))
     days, counts = days[given], counts[given]
     if name in HEAD_COUNTS:
+        if blank := np.count_nonzero(~given):
+            notes.append(_lacks(label, blank))
         return Series(name, columns, days, None, counts)
 
     if name in EVENTS:
@@ -171,9 +173,7 @@ def _series(
                 f"The rows are {step} days apart, so each counts the {step} days up to it."
             )
         if missing := (days[-1] - days[0]) // step + 1 - len(days):
-            notes.append(
-                f"'{label}' lacks {missing:,} of its counts. They are taken as unknown, not zero."
-            )
+            notes.append(_lacks(label, missing))
         if len(counts) > 2 * _FEWEST_COUNTS and counts[-1] and (np.diff(counts) >= 0).all():
             notes.append(
                 f"'{label}' never falls. If it is a running total, use --match cumulative_{name}."
@@ -191,3 +191,7 @@ def _series(
     if since[0] == 0:
         since[0] = -1
     return Series(name.removeprefix("cumulative_"), columns, days, since, counts)
+
+
+def _lacks(label: str, counts: int) -> str:
+    return f"'{label}' lacks {counts:,} of its counts. They are taken as unknown, not zero."
