@@ -20,6 +20,16 @@ def test_days_that_the_fit_never_saw_have_the_contacts_asked_for(overrides, cont
     assert run(scenario).measured["contacts"]["response"] == pytest.approx(contacts, rel=0.04)
 
 
+@pytest.mark.parametrize("contacts", [4, 8, 11])
+def test_the_full_village_is_within_one_percent(contacts):
+    """1% is about three standard errors for 14 fitted and 7 new days at the lowest rate."""
+    healthy = {"days": 7, "disease.initial_infectious": 0, "response.day": 0}
+    measured = run(load_scenario(None, {**healthy, "response.contacts": contacts})).measured
+    assert measured["contacts"]["response"] == pytest.approx(contacts, rel=0.01)
+    assert measured["movement"]["stuck"] == 0
+    assert measured["movement"]["detour"] < 1.5
+
+
 def test_contacts_rise_with_activity_from_zero():
     curve = contact_curve(tiny()).tolist()
     assert curve[0] == 0

@@ -165,6 +165,12 @@ def test_an_error_blames_the_layer_that_set_the_value():
         load_scenario("small", {"population": 100}, include=[fragment])
 
 
+def test_an_error_does_not_leave_the_user_with_an_option_that_is_not_there():
+    written("country;people;prevalence\nPeru;7;1.000\n", "teams.csv")
+    with pytest.raises(InputError, match=r"--decimal.*save it in UTF-8 with decimal points"):
+        load_scenario(None, {"arrivals.table": "teams.csv"})
+
+
 def test_a_misspelt_preset():
     with pytest.raises(InputError, match="Did you mean 'small'"):
         load_scenario("smal")

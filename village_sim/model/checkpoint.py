@@ -76,6 +76,9 @@ def load_checkpoint(path: Path, progress: Progress = silent) -> tuple[Walk, list
     with path.open("rb") as file:
         try:
             with np.load(file, allow_pickle=False) as archive:
+                # NumPy parses an array's header before it reaches the array's checksum.
+                if archive.zip.testzip():
+                    raise zipfile.BadZipFile
                 stored = dict(archive)
             header = json.loads(stored["header"].tobytes())
             if header["format_version"] > CHECKPOINT_FORMAT_VERSION:

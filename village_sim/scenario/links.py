@@ -6,6 +6,7 @@ from typing import Any
 from village_sim.errors import InputError, suggest
 from village_sim.files.places import bundled_folder
 from village_sim.files.text import read_text
+from village_sim.scenario.reading import without_reading_options
 
 
 def follow_links(values: dict[str, Any], source: str, folder: Path) -> dict[str, Any]:
@@ -21,7 +22,7 @@ def follow_links(values: dict[str, Any], source: str, folder: Path) -> dict[str,
             try:
                 linked[filled] = None if name is None else read(str(name).strip(), folder)
             except InputError as error:
-                raise InputError(f"{source}: {key}: {error}") from None
+                raise InputError(f"{source}: {key}: {without_reading_options(error)}") from None
     return linked
 
 

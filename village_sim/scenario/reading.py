@@ -26,7 +26,10 @@ _ADVICE = (
 
 def read_values(path: Path) -> dict[str, Any]:
     """Return what the file itself sets, not yet checked against the schema."""
-    text = read_text(path)
+    try:
+        text = read_text(path)
+    except InputError as error:
+        raise InputError(without_reading_options(error)) from None
     if len(text) > MAX_SCENARIO_CHARACTERS:
         raise InputError(
             f"{path} is over the limit of {MAX_SCENARIO_CHARACTERS:,} characters for a scenario. "
@@ -46,6 +49,13 @@ def read_values(path: Path) -> dict[str, Any]:
     if times > 1:
         raise InputError(f"{path}: {key} is set {times} times, spelled differently. Keep one.")
     return dict(items)
+
+
+def without_reading_options(error: InputError) -> str:
+    """Return a reader's message, with another way out if it names an option that scenarios lack."""
+    if not re.search(r"--(encoding|decimal|sheet)\b", str(error)):
+        return str(error)
+    return f"{error} A scenario has no such option, so save it in UTF-8 with decimal points."
 
 
 def _syntax_message(path: Path, text: str, error: Exception) -> str:
