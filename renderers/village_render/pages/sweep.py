@@ -141,19 +141,20 @@ def _risk_sections(view: SweepView) -> list[Section]:
             plots.append(Plot(f"{measure.column}-{number}", figure, caption))
         text = [f"{len(drawn)} of {len(slices):,} maps are drawn."] * (len(slices) > len(drawn))
         if not sections:
-            text.append(_threshold_text(summary["r0"]))
+            text.append(_threshold_text([rows["r0"] for rows in drawn]))
         sections.append(Section(measure.name, text, plots))
     return sections
 
 
-def _threshold_text(r0: pd.Series) -> str:
-    if r0.min() < 1 < r0.max():
+def _threshold_text(r0_by_map: Sequence[pd.Series]) -> str:
+    if any(r0.min() < 1 < r0.max() for r0 in r0_by_map):
         return (
             "On the line, ℜ₀ = 1 under the response, by the ODE. On its stricter side an outbreak "
             "shrinks once the response starts, though it may be large by then."
         )
-    side = "at or above" if r0.min() >= 1 else "at or below"
-    return f"No ℜ₀ = 1 line crosses these maps: by the ODE, every response is {side} it."
+    r0 = pd.concat(r0_by_map)
+    span = " to ".join(dict.fromkeys(f"{end:.2f}" for end in (r0.min(), r0.max())))
+    return f"No ℜ₀ = 1 line crosses these maps. By the ODE, ℜ₀ under the response is {span}."
 
 
 def _burden_sections(view: SweepView) -> list[Section]:

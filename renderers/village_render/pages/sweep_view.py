@@ -118,7 +118,7 @@ def estimate(row: Mapping[str, Any], column: str) -> str:
 
 
 def _chance(share: float) -> str:
-    return f"{100 * share:.2g}%" if 0 < share < 0.001 else format_chance(share)
+    return f"{100 * share:.1g}%" if 0 < share < 0.001 else format_chance(share)
 
 
 def _count(value: float) -> str:

@@ -175,9 +175,10 @@ def _positions(column: pd.Series) -> tuple[list[Any], NDArray[np.intp]]:
 def _label_ticks(axis: Any, values: Sequence[Any]) -> None:
     texts = [label(format_cell(value), f"#{n}") for n, value in enumerate(values, 1)]
     places = range(0, len(values), -(-len(values) // _MOST_TICKS))
-    crowded = axis.axis_name == "x" and max(map(len, texts)) * len(places) > 40
+    shown = [texts[place] for place in places]
+    crowded = axis.axis_name == "x" and max(map(len, shown)) * len(shown) > 40
     slant = {"rotation": 35, "ha": "right"} if crowded else {}
-    axis.set_ticks(places, [texts[place] for place in places], **slant)
+    axis.set_ticks(places, shown, **slant)
 
 
 def _plain_log_ticks(axis: Any, measure: Measure) -> None:

@@ -50,6 +50,7 @@ def test_the_ode_engine_gives_the_reference_values():
     assert summary["r0"].tolist() == pytest.approx([0.725, 0.90625, 1.0875, 1.45, 2.175])
     assert summary["chance_large"].isna().all()
     assert result.recommended["response.contacts"].tolist() == [6]
+    assert result.notes[0].startswith("ℜ₀ stays above 1 under 1 of the recommended")
 
 
 def test_the_agents_bear_the_burdens_that_the_ode_expects(unbroken):

@@ -74,6 +74,11 @@ def caveats(plan: Plan, summary: pd.DataFrame) -> list[str]:
         )
     if found.beyond_the_ode:
         notes.append(f"The ODE and its ℜ₀ leave out: {'; '.join(found.beyond_the_ode)}.")
+    elif growing := int((summary["recommended"] & (summary["r0"] > 1)).sum()):
+        notes.append(
+            f"ℜ₀ stays above 1 under {growing:,} of the recommended policies. An outbreak may "
+            "still be growing at closing, and those then exposed carry it home."
+        )
     return notes
 
 
