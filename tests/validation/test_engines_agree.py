@@ -18,7 +18,7 @@ def smallest_p_value(one, other):
 
 
 def test_walk_and_replay_agree_and_a_tenth_of_beta_would_show():
-    # A quarter of the village is isolated by the end, which replay cannot move out of the way.
+    # A third of the village is isolated by the end, which replay cannot move out of the way.
     scenario = load_scenario(
         "small", {"days": 16, "disease.initial_exposed": 300, "response.day": 4}
     )

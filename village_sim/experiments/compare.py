@@ -162,7 +162,7 @@ def _chance_notes(agents: Curves, expected: float) -> list[str]:
         "Chance extinction makes the ODE a poor guide here. It describes one smooth outbreak, but "
         f"{_share_ended_early(agents, expected):.0%} of the agents' runs died out below half of "
         "its size, and the others took off at different times. Plan with the chance of a large "
-        "outbreak. To compare curves, start from 100 cases, as the preset outbreak does."
+        "outbreak. To compare curves, start from 100 cases, as the preset 'outbreak' does."
     ]
 
 

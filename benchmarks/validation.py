@@ -1,0 +1,254 @@
+"""How near the full-size village comes to its targets: contacts, curves, threshold, odds, engines.
+
+It measures accuracy, not time, and prints Markdown tables. All parts take about six CPU-minutes.
+
+Run: python benchmarks/validation.py [PART...]
+"""
+
+import argparse
+from collections.abc import Iterable, Sequence
+from unittest.mock import patch
+
+import pandas as pd
+from scipy import stats
+
+from village_render.estimates import format_change, with_interval
+from village_sim import Scenario, compare, load_scenario, run, threshold
+from village_sim.experiments.intervals import mean_interval
+from village_sim.meanfield.reproduction import response_r0
+from village_sim.model import recording
+from village_sim.model.calibration import calibrate
+from village_sim.village.generate import generate_map
+
+INFECTED = "cumulative_infections"
+# Contacts: P(at least 100 infected) and P(nobody else infected), from 40,000 well-mixed runs.
+WELL_MIXED = {5: (0.011, 0.450), 8: (0.289, 0.427), 12: (0.478, 0.404)}
+LEVEL = 0.01
+
+
+def show(title: str, header: str, rows: Iterable[Sequence[object]]) -> None:
+    """Print a table, each row as soon as it is ready. The header's cells are split by "|"."""
+    print(f"\n{title}\n\n| {header} |\n|{'---|' * (header.count('|') + 1)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |".replace("\N{NO-BREAK SPACE}", " "), flush=True)
+
+
+def verdict(*checks: bool) -> str:
+    """Return whether all targets are met."""
+    return "met" if all(checks) else "MISSED"
+
+
+def outbreak(contacts: float, cycle: float = 5, days: int = 120) -> Scenario:
+    """Return the scenario with 100 initial cases under a response."""
+    response = {"contacts": contacts, "test_cycle_days": cycle}
+    return load_scenario("outbreak", {"days": days, "response": response})
+
+
+def contacts() -> None:
+    """Walk days that have other random streams than those of the calibration."""
+
+    def row(target: int) -> list[object]:
+        healthy = {"disease.initial_infectious": 0, "response.day": 0}
+        scenario = load_scenario(outbreak(target, days=14), healthy)
+        measured = run(scenario, engine="walk", replicates=2).measured
+        rate, movement = measured["contacts"]["response"], measured["movement"]
+        error, stuck, detour = rate / target - 1, movement["stuck"], movement["detour"]
+        met = verdict(abs(error) < 0.01, stuck == 0, detour < 1.5)
+        activity = f"{calibrate(scenario, target):.3f}"
+        return [target, activity, f"{rate:.3f}", format_change(error), stuck, f"{detour:.2f}", met]
+
+    show(
+        "Contacts on 28 new days. Targets: within 1%, nobody stuck, detour under 1.5.",
+        "Asked | Activity | Measured | Error | Stuck | Detour | Target",
+        map(row, (4, 5, 8, 11, 12)),
+    )
+
+
+def curves() -> None:
+    """Compare the mean of 300 runs with the ODE."""
+
+    def row(contacts: int, cycle: int) -> list[object]:
+        scenario = outbreak(contacts, cycle)
+        errors, r0 = compare(scenario, replicates=300).errors, response_r0(scenario)
+        sizes = errors[errors["quantity"] == INFECTED]
+        peak, day = errors["error"].tail(2)
+        has_peak = r0 > 1.3
+        met = verdict(
+            *(sizes["error"].abs() < 0.08), not has_peak or (abs(peak) < 0.08 and abs(day) <= 4)
+        )
+        gaps = [
+            f"{format_change(size.error)} ± {size.error_high - size.error:.1%}"
+            for size in sizes.itertuples()
+        ]
+        peaks = [format_change(peak), f"{day:g}".replace("-", "−")] if has_peak else ["", ""]
+        return [contacts, cycle, f"{r0:.2f}", *gaps, *peaks, met]
+
+    show(
+        "From 100 cases. Targets: size within 8%; if ℜ₀ > 1.3, the peak within 8% and 4 days.",
+        "Contacts | Cycle | ℜ₀ | Infected, day 60 | Infected, day 120 | Peak | Peak day | Target",
+        (row(contacts, cycle) for contacts in (4, 5, 6, 8, 11, 12) for cycle in (2, 5, 7)),
+    )
+
+
+def critical() -> None:
+    """Find where the counted ℜ₀ crosses 1."""
+    table = threshold(cycles=(1, 3, 5, 7, 10)).thresholds.rename(columns={"abm_contacts": "abm"})
+    table["error"] = table["abm"] / table["ode_contacts"] - 1
+    show(
+        "Critical contacts a day. Target: within 3%.",
+        "Cycle | ODE | Agents | Error | Target",
+        (
+            [
+                f"{row['test_cycle_days']:g}",
+                f"{row['ode_contacts']:.3f}",
+                with_interval(row, "abm", "{:.3f}".format),
+                format_change(row["error"]),
+                verdict(abs(row["error"]) < 0.03),
+            ]
+            for row in table.to_dict("records")
+        ),
+    )
+
+
+def chances() -> None:
+    """Start 4,000 outbreaks from one case."""
+
+    def rows(contacts: int) -> Iterable[list[object]]:
+        scenario = load_scenario("baseline", {"response.contacts": contacts})
+        outcomes = compare(scenario, replicates=4_000).outcomes.set_index("outcome")
+        names = {"chance_large_outbreak": "100 or more", "chance_no_spread": "nobody else"}
+        for (outcome, name), expected in zip(names.items(), WELL_MIXED[contacts], strict=True):
+            row = outcomes.loc[outcome]
+            agents, met = (
+                with_interval(row, "abm", "{:.3f}".format),
+                abs(row["abm"] - expected) < 0.04,
+            )
+            yield [
+                contacts,
+                name,
+                f"{expected:.3f}",
+                f"{row['well_mixed']:.3f}",
+                agents,
+                verdict(met),
+            ]
+
+    show(
+        "From one case, by day 60. Target: within 0.04 of the reference.",
+        "Contacts | Infected | Reference | Well mixed | Agents | Target",
+        (row for contacts in WELL_MIXED for row in rows(contacts)),
+    )
+
+
+def engines() -> None:
+    """Test walks against replays, at the right β and at wrong ones."""
+    scenario = load_scenario(outbreak(8, days=20), {"disease.initial_infectious": 2_000})
+    walked = run(scenario, engine="walk", replicates=16, transmissions=False).runs[INFECTED]
+
+    def row(factor: float) -> list[object]:
+        varied = load_scenario(scenario, {"disease.beta": factor * scenario.disease.beta}, seed=2)
+        replayed = run(varied, replicates=400, transmissions=False).runs[INFECTED]
+        tests = stats.ttest_ind(walked, replayed, equal_var=False), stats.ks_2samp(walked, replayed)
+        differ = min(test.pvalue for test in tests) < LEVEL
+        p_values = (f"{test.pvalue:.2g}" for test in tests)
+        return [
+            f"Replay, β × {factor:g}",
+            size(replayed),
+            *p_values,
+            verdict(differ == (factor != 1)),
+        ]
+
+    show(
+        f"16 walks, 400 replays: 20 days from 2,000 cases. Target: p < {LEVEL} only if β differs.",
+        "Engine | Infected | p, Welch | p, Kolmogorov–Smirnov | Target",
+        [["Walk", size(walked), "", "", ""], *map(row, (1, 0.9, 1.1))],
+    )
+
+
+def repetition() -> None:
+    """Replay a longer recording, to see how much of the gap comes from repeating a short one."""
+    scenario = load_scenario(outbreak(8), {"response.day": 0})
+
+    def row(days: int) -> list[object]:
+        with patch.multiple(recording, _FEWEST_DAYS=days, cached=lambda _, __, build: build()):
+            table = compare(scenario, replicates=500).curves
+        final = table[table["quantity"] == INFECTED].iloc[-1]
+        gaps = final.drop("quantity") / final["ode"] - 1
+        return [days, *(with_interval(gaps, name, format_change) for name in ("abm", "well_mixed"))]
+
+    show(
+        "Infected by day 120 against the ODE, at 8 contacts from day 0. No target.",
+        "Days recorded | Agents | Well mixed",
+        map(row, (14, 56)),
+    )
+
+
+def space() -> None:
+    """Change the map or the routine, and hold the activity level."""
+    usual = outbreak(8, days=60)
+    held = {
+        f"{phase}.activity": calibrate(usual, getattr(usual, phase).contacts)
+        for phase in ("baseline", "response")
+    }
+    changes = {
+        "None": {},
+        "The map for 30,000 people": {"village.map_text": generate_map(30_000).text},
+        "Lunch starts within 90 minutes, not 180": {"routine.lunch.latest": "13:00"},
+    }
+    results = {
+        name: run(load_scenario(usual, held | change), replicates=200, transmissions=False)
+        for name, change in changes.items()
+    }
+    first = results["None"].runs[INFECTED]
+    show(
+        "One activity level in other villages. Target: the epidemic changes.",
+        "Change | Contacts | Infected, day 60 | Target",
+        (
+            [
+                name,
+                f"{result.measured['contacts']['response']:.2f}",
+                size(result.runs[INFECTED]),
+                verdict(stats.ttest_ind(first, result.runs[INFECTED]).pvalue < LEVEL)
+                * (name != "None"),
+            ]
+            for name, result in results.items()
+        ),
+    )
+
+
+def history() -> None:
+    """Run two policies with one seed."""
+
+    def row(engine: str) -> list[object]:
+        policies = outbreak(8, 5, days=10), outbreak(4, 3, days=10)
+        one, other = (run(policy, engine=engine).transmissions for policy in policies)
+        shared = min(len(one), len(other))
+        parted = int((one.head(shared) != other.head(shared)).any(axis=1).idxmax())
+        day = min(one["time"][parted], other["time"][parted])
+        return [engine, parted, f"{day:.2f}", verdict(day >= 7)]
+
+    show(
+        "8 contacts with a 5-day cycle, and 4 with a 3-day cycle. Target: the same until day 7.",
+        "Engine | Identical transmissions | First difference, day | Target",
+        map(row, ("walk", "replay")),
+    )
+
+
+def size(samples: pd.Series) -> str:
+    """Return a mean with its 95% margin."""
+    mean = mean_interval(samples)
+    return f"{mean.value:,.0f} ± {mean.high - mean.value:,.0f}"
+
+
+PARTS = {
+    part.__name__: part
+    for part in (contacts, curves, critical, chances, engines, repetition, space, history)
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(PARTS):
+        parser.error(f"no part {min(unknown)}; choose from {', '.join(PARTS)}")
+    for name in arguments.parts or PARTS:
+        PARTS[name]()
