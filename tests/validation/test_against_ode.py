@@ -5,6 +5,7 @@ import pytest
 
 from village_sim import compare, load_scenario, run, solve_ode
 from village_sim.meanfield.well_mixed import well_mixed_runs
+from village_sim.village.generate import generate_map
 
 # The claim is 8%. Single runs vary by 10 to 18%, so a mean of 100 has a standard error under 2%.
 CLOSE = 0.08
@@ -41,6 +42,13 @@ def test_that_tolerance_would_catch_a_tenth_more_transmission():
 def test_they_agree_for_another_disease_and_population():
     disease = {"beta": 0.4, "incubation_days": 2, "infectious_ratio": 1.5, "initial_exposed": 60}
     scenario = load_scenario("small", {"disease": disease, **response(8, 2), "response.day": 3})
+    infected, peak, _ = errors(compare(scenario, replicates=200))
+    assert np.abs([*infected, peak]).max() < CLOSE
+
+
+def test_they_agree_on_another_map_and_routine():
+    village = {"village.map_text": generate_map(3_000).text, "routine.lunch.minutes": 45}
+    scenario = load_scenario("small", {**village, "response.day": 0, "disease.initial_exposed": 60})
     infected, peak, _ = errors(compare(scenario, replicates=200))
     assert np.abs([*infected, peak]).max() < CLOSE
 
