@@ -1,6 +1,6 @@
 """How well `infer` recovers known parameters from outbreaks of the walk engine.
 
-python benchmarks/infer.py [--outbreaks 40] [--simulations 5000]
+python benchmarks/infer.py [--outbreaks 30] [--simulations 3000]
 
 Each outbreak has its own true values, drawn from the priors. The fit sees only the daily onsets and
 the number of infectious people.
@@ -33,8 +33,8 @@ def recover(number: int, simulations: int, path: Path) -> pd.DataFrame:
 def main() -> None:
     """Print the figures."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--outbreaks", type=int, default=40)
-    parser.add_argument("--simulations", type=int, default=5_000)
+    parser.add_argument("--outbreaks", type=int, default=30)
+    parser.add_argument("--simulations", type=int, default=3_000)
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch) / "daily.csv"

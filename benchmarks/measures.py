@@ -123,7 +123,7 @@ def burden(size: Keys) -> None:
         return load_scenario(usual, {key: value})
 
     def meals_lost(scenario: Scenario) -> float:
-        return (usual_meals - meals_eaten(scenario)) / activity / sum(shares.values())
+        return max(0, usual_meals - meals_eaten(scenario)) / activity / sum(shares.values())
 
     def tracing(coverage: float) -> Scenario:
         return changed("tracing.coverage", coverage)

@@ -103,6 +103,8 @@ def _failures(fit: Mapping[str, Any]) -> list[str]:
             f"Of the new runs, {fit['typicality']:.1%} are as unlike every other run as the data "
             "are. Under 2.5%, the fit is rejected."
         )
+        if not fit["reproduces"] and not fit["counts_missed"]:
+            text.append("Each count is within reach of some run, but no run follows them all.")
     if (died_out := fit["died_out"])["value"] >= 0.01:
         text.append(
             f"{died_out['value']:.0%} of new runs ({died_out['low']:.0%} to "

@@ -1,5 +1,6 @@
 """Whole fits. benchmarks/infer.py measures how often the intervals hold the truth."""
 
+import datetime
 import json
 from pathlib import Path
 
@@ -73,6 +74,27 @@ def test_what_the_data_leave_open_is_said(tmp_path):
     notes = fitted(seen, "disease.beta=0.1:0.4", "masks.efficacy=0:1").notes
     assert any(note.startswith("disease.beta presses against 0.4") for note in notes)
     assert any(note.startswith("The data say little about masks.efficacy") for note in notes)
+
+
+def test_the_boarding_school_is_fitted_but_for_its_short_tail(shared_data):
+    school = {
+        "population": 763,
+        "opening_date": "1978-01-19",
+        "baseline.activity": 0.73,
+        "response.day": 100,
+        "disease.initial_infectious": 1,
+    }
+    path = shared_data / "outbreaks" / "influenza_boarding_school_1978.csv"
+    seen = read_observations(path, ["infectious=in_bed"], datetime.date(1978, 1, 19))
+    priors = (
+        "disease.beta=0.5:8",
+        "disease.incubation_days=0.3:4",
+        "baseline.removal_rate=0.1:1.5",
+    )
+    result = fitted(seen, *priors, keys=school, simulations=3_000)
+    assert result.curves["fitted"].corr(result.curves["observed"]) > 0.9
+    assert result.curves["miss"].iloc[-1] == "too high"
+    assert not result.reproduces
 
 
 def test_a_fit_does_not_depend_on_the_threads(tmp_path, monkeypatch):

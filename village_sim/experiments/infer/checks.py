@@ -73,9 +73,9 @@ def cautions(unknowns: Sequence[Unknown], sample: Sample) -> list[str]:
             if weights[gaps < edge].sum() > min(edge * _AT_EDGE / _EDGE, (1 + edge) / 2)
         ]
         if crowded:
+            beyond = " The data may want a value beyond it." * (crowded[0] != 0)
             notes.append(
-                f"{unknown.key} presses against {crowded[0]:g}, the end of its range. The data "
-                "may want a value beyond it."
+                f"{unknown.key} presses against {crowded[0]:g}, the end of its range.{beyond}"
             )
         elif width > _NOT_NARROWED:
             notes.append(
