@@ -16,7 +16,7 @@ from tests.measures.runs import (
     outbreaks,
     spread,
 )
-from village_sim import Behaviour, VillageModel, load_scenario, run
+from village_sim import Behaviour, Health, VillageModel, load_scenario, run
 from village_sim.kernels.states import Place
 from village_sim.model.calibration import calibrate
 
@@ -58,6 +58,18 @@ def test_a_roommate_escapes_with_the_chance_that_the_nights_give(engine, replica
             len(cases) / np.sum((first == 1) & (np.bincount(room, minlength=PEOPLE) == 2))
         )
     assert_mean(caught, 1 - np.exp(-3 * 10 * 0.29 / 12), sharp=0.08)
+
+
+def test_roommates_who_are_vaccinated_or_isolated_are_safe():
+    certain = LASTING | NOBODY_OUT | {"disease.beta": 100, "teams.room_size": 4}
+    assert len(spread(one_run("replay", certain))) > 10
+    vaccinated = {"immunity.vaccinated_share": 1, "immunity.efficacy_susceptibility": 1}
+    assert len(spread(one_run("replay", certain, vaccinated))) == 0
+
+    model = VillageModel(hamlet(certain, {"days": 2}), seed=1)
+    model.isolate(np.flatnonzero(model.snapshot().health == Health.SUSCEPTIBLE))
+    model.run_model()
+    assert model.cumulative_infections == 20
 
 
 def test_a_table_eats_at_one_time_side_by_side():

@@ -48,8 +48,9 @@ def test_teams_that_never_overlap_do_not_infect_each_other(engine):
 
 
 @both_engines
-def test_every_undetected_case_goes_home_infected(engine):
-    table = by_country(engine, LASTING, teams())
+@pytest.mark.parametrize("incubation_days", [1000, 0.1])  # leaving in E, or in I
+def test_every_undetected_case_goes_home_infected(engine, incubation_days):
+    table = by_country(engine, LASTING, teams(), {"disease.incubation_days": incubation_days})
     assert table["went_home_infected"]["Guest"] == 100
     assert table["went_home_infected"]["Host"] == table["infected_in_village"]["Host"] > 0
 
@@ -106,3 +107,8 @@ def test_staff_bring_in_the_infections_of_their_region(engine, replicates):
     assert (cases["person"] >= 300).all()
     assert (cases["place"] == Place.HOST_REGION).all()
     assert_mean([len(one.cases) for one in runs], 200 * (1 - 0.8 * 0.95**4), sharp=0.12)
+
+
+def test_vaccination_protects_staff_at_home_too():
+    vaccinated = {"immunity.vaccinated_share": 1, "immunity.efficacy_susceptibility": 1}
+    assert len(one_run("replay", NO_CASES, {"staff.prevalence": 1}, vaccinated).cases) == 0

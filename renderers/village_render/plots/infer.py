@@ -22,10 +22,11 @@ def plot_fitted_counts(title: str, curve: pd.DataFrame) -> Figure:
     figure, axes = new_plot(title, "" if dated else "Day", "People", (SIZE_INCHES[0], 4.1))
     time = pd.to_datetime(curve["date"]) if dated else curve["day"]
     missed = curve["miss"] != ""
-    dots = {"ms": 4.5 if len(curve) < 80 else 2.5, "ls": "", "zorder": 3, "clip_on": False}
+    size = 4.5 if len(curve) < 80 else 2.5
+    dots: dict[str, Any] = {"ms": size, "ls": "", "zorder": 3, "clip_on": False}
     axes.plot(time[~missed], curve["observed"][~missed], "ko", label="Observed", **dots)
     if missed.any():
-        style = dots | {"color": palette.VERMILION, "ms": 1.7 * dots["ms"]}  # type: ignore[operator]
+        style = {**dots, "color": palette.VERMILION, "ms": 1.7 * size}
         axes.plot(time[missed], curve["observed"][missed], "X", label="Observed, missed", **style)
     axes.plot(time, curve["fitted"], color=palette.BLUE, label="Best runs: median")
     axes.fill_between(
@@ -37,7 +38,7 @@ def plot_fitted_counts(title: str, curve: pd.DataFrame) -> Figure:
         lw=0,
         label="Best runs: 95%",
     )
-    new = {"color": palette.GREY, "ls": "--", "lw": 1.1}
+    new: dict[str, Any] = {"color": palette.GREY, "ls": "--", "lw": 1.1}
     axes.plot(time, curve["new_high"], label="New runs: 95%", **new)
     axes.plot(time, curve["new_low"], **new)
     if dated:

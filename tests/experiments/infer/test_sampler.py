@@ -26,7 +26,7 @@ def test_the_sampler_finds_a_posterior_that_is_known_exactly():
     points, weights = np.concatenate(points), np.concatenate(weights)
     shares = np.column_stack([stats.beta(7, 35).cdf(points[:, 0]), points[:, 1]])
     # Both are uniform, with a variance of 1/12. Of 900 effective points, 4 standard errors are
-    # 0.04 for the mean and 0.01 for the variance. Without the weights, the first is under 0.07.
+    # 0.04 for the mean and 0.01 for the variance. Equal weights fail this.
     assert weights @ shares == pytest.approx([0.5, 0.5], abs=0.04)
     assert weights @ (shares - 0.5) ** 2 == pytest.approx([1 / 12] * 2, abs=0.01)
 

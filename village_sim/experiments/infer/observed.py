@@ -162,7 +162,7 @@ def _series(
     step = int(np.gcd.reduce(np.diff(days)))
     days, counts = days[given], counts[given]
     if name in HEAD_COUNTS:
-        if blank := np.count_nonzero(~given):
+        if blank := int(np.sum(~given)):
             notes.append(_lacks(label, blank))
         return Series(name, columns, days, None, counts)
 

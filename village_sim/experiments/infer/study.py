@@ -193,7 +193,7 @@ def _curves(observations: Observations, sample: Sample, new: Array) -> pd.DataFr
         ignore_index=True,
     )
     if opening := observations.opening_date:
-        dates = np.datetime64(opening) + curves["day"].to_numpy() - 1
+        dates = np.datetime64(opening) + (curves["day"].to_numpy() - 1).astype("timedelta64[D]")
         curves.insert(2, "date", dates.tolist())
     curves["fitted"], curves["low"], curves["high"] = weighted_quantiles(
         sample.outputs[:, :-1], sample.weights, _MEDIAN_AND_ENDS
