@@ -65,7 +65,7 @@ def chase(crowd: Crowd, person: int, tick: int) -> bool:
     return try_step(crowd, person, vx, vy, tick)
 
 
-@called
+@inlined
 def avoid(crowd: Crowd, person: int, tick: int) -> None:
     """Start a detour round the obstacle ahead: a chase to a waypoint, which replaces any other."""
     walker = crowd.walkers[index(person)]
@@ -98,7 +98,7 @@ def avoid(crowd: Crowd, person: int, tick: int) -> None:
         walker.vx, walker.vy = 0, sign(way_y - y)
 
 
-@called
+@inlined
 def stay(crowd: Crowd, person: int) -> None:
     """Stand still, or go in at the door, until a set tick. A timer ends it: it costs no updates."""
     walker = crowd.walkers[index(person)]
@@ -179,7 +179,7 @@ def _return_to_spot(crowd: Crowd, person: int, tick: int) -> None:
     activate(crowd, person)
 
 
-@called
+@inlined
 def start_trip(crowd: Crowd, person: int, tick: int) -> None:
     """Begin the chase that has come to the top, along the row or the column at random."""
     walker = crowd.walkers[index(person)]

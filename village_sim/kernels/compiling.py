@@ -47,8 +47,9 @@ def _code_folder() -> Path | None:
             tempfile.TemporaryFile(dir=folder).close()
         except OSError:
             continue
-        for outdated in set(beside_source.glob("kernels-*")) - {folder}:
-            shutil.rmtree(outdated, ignore_errors=True)
+        for outdated in beside_source.glob("kernels-*"):
+            if outdated.name != folder.name:
+                shutil.rmtree(outdated, ignore_errors=True)
         return folder
     return None
 

@@ -24,7 +24,7 @@ DOOR_RETRY_TICKS = 2
 SPOT_RETRIES_PER_DAY = 720  # that is, every two minutes
 
 
-@called
+@inlined
 def end_stay(crowd: Crowd, person: int, tick: int) -> None:
     """Act on a timer: leave the room for the next outing, or set off for home."""
     walker = crowd.walkers[person]
@@ -64,7 +64,7 @@ def _set_out(crowd: Crowd, person: int, tick: int) -> bool:
     return False
 
 
-@called
+@inlined
 def _stack_outing(crowd: Crowd, person: int, place: int, spot: int, ticks: int) -> None:
     """Push the way home, then the visit, then the way there."""
     walker, agenda = crowd.walkers[person], crowd.agendas[person]
@@ -144,7 +144,7 @@ def _next_start(crowd: Crowd, person: int, tick: int) -> int:
     return max(whole(crowd.plan[person, crowd.agendas[person].outing].start), tick + 1)
 
 
-@called
+@inlined
 def arrive(crowd: Crowd, person: int, tick: int) -> None:
     """Pop a chase or detour that has reached its target, and start what lies beneath."""
     walker, agenda, tally = crowd.walkers[person], crowd.agendas[person], crowd.tally[0]

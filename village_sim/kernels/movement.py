@@ -10,7 +10,11 @@ from village_sim.kernels.behaviours import avoid, chase, is_chasing, start_yield
 from village_sim.kernels.compiling import called, index, inlined, whole
 from village_sim.kernels.crowd import FREE, NOBODY, TAKEN, WALL, Crowd, Row, cell_at, look_at
 from village_sim.kernels.itinerary import arrive, end_stay
+from village_sim.kernels.prefetching import prefetch
 from village_sim.kernels.states import Behaviour
+
+_CACHED_TURNS = 4096  # with more people on the move, their rows outgrow the processor's cache
+_TURNS_AHEAD = 16
 
 
 @inlined
@@ -37,6 +41,8 @@ def _update(crowd: Crowd, person: int, tick: int) -> None:
 def _stride_on(crowd: Crowd, turn: int, turns: int) -> int:
     """Step people straight ahead, from one turn on. Return the first turn that needs more."""
     while turn < turns:
+        if turns > _CACHED_TURNS:
+            _prefetch_stride(crowd, crowd.active[index(min(turn + _TURNS_AHEAD, turns - 1))])
         stride = crowd.active[index(turn)]
         cell = stride.cell
         ahead = index(whole(cell) + stride.step)
@@ -47,6 +53,22 @@ def _stride_on(crowd: Crowd, turn: int, turns: int) -> int:
         crowd.cells[index(cell)], crowd.cells[ahead] = FREE, TAKEN
         turn += 1
     return turn
+
+
+@inlined
+def _prefetch_stride(crowd: Crowd, stride: Row) -> None:
+    prefetch(crowd.cells, whole(stride.cell) + stride.step)
+    person = stride.person * (stride.left == 0)  # only they are sure to need their row
+    prefetch(crowd.walkers, person)
+    prefetch(crowd.stack, person)
+
+
+@inlined
+def _prefetch_sleeper(crowd: Crowd, person: int) -> None:
+    prefetch(crowd.walkers, person)
+    prefetch(crowd.stack, person)
+    prefetch(crowd.agendas, person)
+    prefetch(crowd.plan, person)
 
 
 @inlined
@@ -76,8 +98,10 @@ def _wake(crowd: Crowd, tick: int) -> None:
     person, crowd.wheel[slot] = whole(crowd.wheel[slot]), NOBODY
     while person != NOBODY:
         following = whole(crowd.agendas[person].next_timer)
+        _prefetch_sleeper(crowd, following)
         end_stay(crowd, person, tick)
         person = following
+    _prefetch_sleeper(crowd, whole(crowd.wheel[(tick + 1) % len(crowd.wheel)]))
 
 
 @called

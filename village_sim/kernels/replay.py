@@ -4,9 +4,10 @@ import heapq
 
 from village_sim.kernels.compiling import index, inlined, kernel, whole
 from village_sim.kernels.contacts import Recording
-from village_sim.kernels.crowd import Row
+from village_sim.kernels.crowd import Row, Rows
 from village_sim.kernels.disease import infect, renew_exposure, start_day, transmits
 from village_sim.kernels.epidemic import SUSCEPTIBLE, Epidemic
+from village_sim.kernels.prefetching import prefetch
 
 
 @inlined
@@ -19,6 +20,15 @@ def _find_sample(recording: Recording, diary: Row, exposure: int) -> tuple[int, 
     return row, recording.meetings[row].start + exposure
 
 
+@inlined
+def _prefetch_meetings(epidemic: Epidemic, recording: Recording, diaries: Rows) -> None:
+    """Ask for all the meetings that today's cases will search, so that the waits overlap."""
+    for slot in range(epidemic.rules[0].ongoing):
+        case = epidemic.cases[index(epidemic.ongoing[index(slot)])]
+        diary = diaries[index(case.person)]
+        prefetch(recording.meetings, diary.first * (case.exposure_left < diary.samples))
+
+
 @kernel
 def replay(epidemic: Epidemic, recording: Recording, offset: int, end_day: int) -> None:
     """Finish the day that has been started, and go on to `end_day` under the same rules.
@@ -29,6 +39,7 @@ def replay(epidemic: Epidemic, recording: Recording, offset: int, end_day: int) 
     due = [(0.0, 0, 0, 0) for _ in range(0)]  # time, target, source, cell
     while True:
         diaries = recording.diaries[(rules.day + offset) % len(recording.diaries)]
+        _prefetch_meetings(epidemic, recording, diaries)
         slot = 0
         # Each case, old or new, takes all of the day's chances at once. `transmits` discards those
         # from before they were infected, and the heap puts the rest in order.

@@ -66,5 +66,4 @@ class Purpose(IntEnum):
     EXIT_TEST = 22
     TRACED = 23
     IMPORTED = 24
-    IMPORTED_STAGE = 25
     ROOMMATE = 26

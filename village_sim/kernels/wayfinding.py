@@ -73,7 +73,7 @@ def _gap_along(routes: Routes, x: int, y: int, vx: int, vy: int, side: int) -> i
             return cells
 
 
-@called
+@inlined
 def beside_obstacle(
     routes: Routes, x: int, y: int, vx: int, vy: int, to_x: int, to_y: int, spread: int
 ) -> tuple[int, int]:

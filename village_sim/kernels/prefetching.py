@@ -1,0 +1,25 @@
+"""Asking the processor for memory ahead of its use. It never changes a result."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+
+@intrinsic
+def prefetch(typing_context: Any, array: Any, row: Any) -> Any:
+    """Start loading a row of an array. A row outside the array is harmless."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        view = context.make_array(array)(context, builder, arguments[0])
+        number = context.cast(builder, arguments[1], row, types.intp)
+        offset = builder.mul(number, builder.extract_value(view.strides, 0))
+        address = cgutils.pointer_add(builder, view.data, offset, cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, *[cgutils.int32_t] * 3])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        for_reading, keep_near, data = map(cgutils.int32_t, (0, 3, 1))
+        builder.call(function, [address, for_reading, keep_near, data])
+
+    return types.void(array, row), generate
