@@ -30,6 +30,15 @@ def test_the_full_village_is_within_one_percent(contacts):
     assert measured["movement"]["detour"] < 1.5
 
 
+def test_a_very_large_village_finds_its_level_without_the_curve(monkeypatch, empty_cache):
+    curve = contact_curve(tiny())
+    monkeypatch.setattr("village_sim.model.calibration._MOST_PEOPLE_FOR_CURVE", 100)
+    with pytest.raises(InputError, match="give 0 to"):
+        calibrate(tiny(), 40)
+    monkeypatch.delattr("village_sim.model.calibration.contact_curve")
+    assert calibrate(tiny(), curve[3]) == pytest.approx(0.6, abs=0.02)  # the curve is good to 3%
+
+
 def test_contacts_rise_with_activity_from_zero():
     curve = contact_curve(tiny()).tolist()
     assert curve[0] == 0

@@ -21,6 +21,7 @@ from village_sim.scenario.policy import Policy
 CURVE_ACTIVITIES = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
 _NEAR = 0.015  # from this near, one Newton step leaves less error than the measurement has
 _MOST_STEPS = 8
+_MOST_PEOPLE_FOR_CURVE = 100_000  # with more, its busy days would take most of a first run
 
 
 def contact_curve(scenario: Scenario, progress: Progress = silent) -> NDArray[np.float64]:
@@ -52,12 +53,14 @@ def calibrate(
     plain = _without_measures(scenario)
 
     def build() -> Entry:
-        curve = contact_curve(scenario, progress)
-        activity = (
-            _solve(plain, contacts, curve, progress) if contacts < 1.05 * curve.max() else None
-        )
+        activity = None
+        if plain.population > _MOST_PEOPLE_FOR_CURVE:
+            activity = _solve(plain, contacts, _square_law(plain, progress), progress)
+        elif contacts < 1.05 * (curve := contact_curve(plain, progress)).max():
+            activity = _solve(plain, contacts, curve, progress)
         if activity is None:
-            most = min(curve.max(), 0.99 * contacts)  # the curve is the rougher measurement
+            # The curve is the rougher measurement, so it may reach a little too far.
+            most = min(contact_curve(plain, progress).max(), 0.99 * contacts)
             raise InputError(
                 f"{name} = {contacts:g} is out of reach: at a population of {plain.population:,}, "
                 f"this map and routine give 0 to {most:.3g} contacts a day. Lower it, or make "
@@ -85,6 +88,13 @@ def measure_contacts(
     """Return the mean contacts a person has a day at an activity level."""
     traffic = healthy_days(scenario, activity, scenario.facilities, days, progress, task)
     return sum(day.contacts_today for day in traffic) / days / scenario.population
+
+
+def _square_law(plain: Scenario, progress: Progress) -> NDArray[np.float64]:
+    """Return a guess at the curve, from one quiet day."""
+    quiet = CURVE_ACTIVITIES[1]
+    contacts = measure_contacts(plain, quiet, 1, progress, "Measuring contacts on a quiet day")
+    return contacts * (np.array(CURVE_ACTIVITIES) / quiet) ** 2
 
 
 def _solve(
