@@ -3,23 +3,30 @@
 python benchmarks/engines.py [--plot FILE.png]
 
 It starts from an empty cache and no compiled code, and states those costs too. Runs use one thread.
+The programs take turns, so that a slow spell of the machine falls on each.
 """
 
 import argparse
 import os
 import tempfile
+import time
+from collections import defaultdict
 from pathlib import Path
 from statistics import mean, median
+from typing import TYPE_CHECKING
 
-from peers import peer_runs, peer_seconds
+from peers import peer_runs
 from timing import at_least, at_most, spread, timed
 
+if TYPE_CHECKING:  # the library must be imported after `main` has chosen its folders
+    from village_sim import Scenario
+
 PEERS = {"covasim": "Covasim", "starsim": "Starsim", "epiworldpy": "epiworldpy"}
-REPLAYS, BATCHES, WALKS = 100, 9, 3
+ROUNDS, REPLAYS, PEER_RUNS = 5, 300, 5
 
 
-def our_seconds() -> dict[str, list[float]]:
-    """Print the costs of a first use, and return the seconds of warm runs by engine."""
+def prepared() -> "Scenario":
+    """Print the costs of a first use, and return the scenario."""
     from village_sim import load_scenario, run
     from village_sim.model.calibration import calibrate
     from village_sim.model.recording import record
@@ -33,19 +40,30 @@ def our_seconds() -> dict[str, list[float]]:
     recording = timed(lambda: [record(scenario, level, scenario.facilities) for level in levels])
     print(f"First use, on {thread_count()} threads, for 11 and 8 contacts")
     print(f"  seconds: {compiling=:.1f}, {calibrating=:.1f}, {recording=:.1f}")
+    return scenario
+
+
+def warm_seconds(scenario: "Scenario") -> dict[str, list[float]]:
+    """Print and return each program's seconds a run, in each round."""
+    from village_sim import run
 
     os.environ["VILLAGE_SIM_THREADS"] = "1"
-    infections = []
-
-    def simulate(engine: str, replicates: int) -> None:
-        seed = len(infections)
-        result = run(scenario, engine=engine, replicates=replicates, seed=seed, transmissions=False)
-        infections.extend(result.daily.query("day == 60")["cumulative_infections"])
-
-    replay = [timed(lambda: simulate("replay", REPLAYS)) / REPLAYS for _ in range(BATCHES + 1)]
-    walk = [timed(lambda: simulate("walk", 1)) for _ in range(WALKS)]
-    print(f"Warm runs. Ours have {mean(infections):,.0f} infections")
-    return {"village-sim replay": replay[1:], "village-sim walk": walk}
+    seconds, infections, versions = defaultdict(list), defaultdict(list), {}
+    for seed in range(ROUNDS):
+        for engine, runs in (("replay", REPLAYS), ("walk", 1)):
+            name, started = f"village-sim {engine}", time.perf_counter()
+            result = run(scenario, engine=engine, replicates=runs, seed=seed, transmissions=False)
+            seconds[name].append((time.perf_counter() - started) / runs)
+            infections[name].extend(result.runs["cumulative_infections"])
+        for peer, name in PEERS.items():
+            timings = peer_runs(peer, PEER_RUNS)
+            seconds[name].append(median(timings["seconds"][1:]))
+            infections[name].extend(timings["infections"])
+            versions[name] = f"; version {timings['version']}, {timings['seconds'][0]:.2g} s cold"
+    for name, values in seconds.items():
+        work = f"{mean(infections[name]):,.0f} infections"
+        print(f"{name}: {spread(values)}; {work}{versions.get(name, '')}")
+    return seconds
 
 
 def plot(seconds: dict[str, list[float]], path: Path) -> None:
@@ -76,15 +94,7 @@ def main() -> None:
     picture = parser.parse_args().plot
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         os.environ["VILLAGE_SIM_CACHE"] = os.environ["NUMBA_CACHE_DIR"] = scratch
-        seconds = our_seconds()
-    for name, values in seconds.items():
-        print(f"  {name}: {spread(values)}")
-    for peer, name in PEERS.items():
-        runs, seconds[name] = peer_runs(peer), peer_seconds(peer)
-        print(
-            f"  {name} {runs['version']}: {spread(seconds[name])}; first run "
-            f"{runs['seconds'][0]:.2g} s; {mean(runs['infections']):,.0f} infections"
-        )
+        seconds = warm_seconds(prepared())
     middle = {name: median(values) for name, values in seconds.items()}
     at_least("epiworldpy over replay", middle["epiworldpy"] / middle["village-sim replay"], 5)
     at_least("Covasim over replay", middle["Covasim"] / middle["village-sim replay"], 100)

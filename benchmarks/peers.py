@@ -13,7 +13,6 @@ HERE = Path(__file__).resolve().parent
 ENVIRONMENT = HERE.parent / ".venv-peers"
 
 
-@cache
 def peer_runs(name: str, repeats: int = 9) -> dict[str, Any]:
     """Return a peer's version, and the seconds and infections of a warm-up and of each repeat."""
     folders = os.pathsep.join(str(ENVIRONMENT / folder) for folder in ("bin", "Scripts"))
@@ -25,6 +24,7 @@ def peer_runs(name: str, repeats: int = 9) -> dict[str, Any]:
     return json.loads(printed.splitlines()[-1])
 
 
+@cache
 def peer_seconds(name: str) -> list[float]:
     """Return the seconds of a peer's warm runs."""
     return peer_runs(name)["seconds"][1:]
