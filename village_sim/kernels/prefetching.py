@@ -1,6 +1,7 @@
 """Asking the processor for memory ahead of its use. It never changes a result."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
 from llvmlite import ir
 from numba import types
@@ -8,10 +9,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 
-@intrinsic
-def prefetch(typing_context: Any, array: Any, row: Any) -> Any:
-    """Start loading a row of an array. A row outside the array is harmless."""
-
+def _prefetch(typing_context: Any, array: Any, row: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         view = context.make_array(array)(context, builder, arguments[0])
         number = context.cast(builder, arguments[1], row, types.intp)
@@ -23,3 +21,7 @@ def prefetch(typing_context: Any, array: Any, row: Any) -> Any:
         builder.call(function, [address, for_reading, keep_near, data])
 
     return types.void(array, row), generate
+
+
+# prefetch(array, row) starts loading a row. A row outside the array is harmless.
+prefetch = cast(Callable[[Any, int], None], intrinsic(_prefetch))
