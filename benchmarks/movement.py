@@ -13,6 +13,7 @@ import numba
 import numpy as np
 from mesa.discrete_space import CellAgent, OrthogonalVonNeumannGrid
 from numpy.typing import NDArray
+from strides import straight_steps
 from timing import at_least, spread, timed
 
 from village_sim.kernels.compiling import kernel
@@ -92,19 +93,18 @@ def straight_step_seconds() -> float:
     for _ in range(REPEATS):
         crowd = planned_day(avenue, 150, **RUSH).crowd
         costs.append(timed(lambda crowd=crowd: moving(crowd, HOUR)) / crowd.tally["updates"][0])
-    return median(costs)
+    return min(costs)
 
 
 def profile() -> None:
-    """Print where a day goes."""
+    """Print where a day goes. It subtracts times, so it takes the least disturbed of each."""
     traffic, tops, straight = planned_day(None, PEOPLE, activity=ACTIVITY), np.zeros(5), 0
     crowd = traffic.crowd
     for tick in range(0, DAY + 1, 23):
         traffic.run_until(tick)
         active = crowd.active[: traffic.tally("active")]
         tops += np.bincount(crowd.walkers["behaviour"][active["person"]], minlength=5)
-        free = crowd.cells[active["cell"].astype(np.int64) + active["step"]] == 0
-        straight += np.count_nonzero(free & (active["left"] > 0))
+        straight += straight_steps(crowd)
     updates, share = traffic.tally("updates"), straight / tops.sum()
     shares = ", ".join(f"{b.name.lower()} {tops[b] / tops.sum():.0%}" for b in list(Behaviour)[1:])
     print(f"A day is {updates / 1e6:.1f} million updates: {shares}")
@@ -115,14 +115,14 @@ def profile() -> None:
         first.run_until(DAY)
         whole.append(first.seconds)
         alone.append(timed(lambda crowd=second.crowd: moving(crowd, DAY)))
-    day, striding = median(whole), straight_step_seconds() * share * updates
+    day, striding = min(whole), straight_step_seconds() * share * updates
     for what, count, seconds in (
         ("straight steps", share * updates, striding),
-        ("turns, yields, wandering, detours", (1 - share) * updates, median(alone) - striding),
+        ("turns, yields, wandering, detours", (1 - share) * updates, min(alone) - striding),
     ):
         cost = f"{seconds / count * 1e9:.1f} ns each, {seconds / day:.0%} of time"
         print(f"  {what}: {count / updates:.0%} of updates, {cost}")
-    print(f"  counting contacts: {1 - median(alone) / day:.0%} of time")
+    print(f"  counting contacts: {1 - min(alone) / day:.0%} of time")
 
 
 @kernel

@@ -12,10 +12,13 @@ from processes import python
 from timing import at_most
 
 DAYS = {21_000: 9, 210_000: 3, 1_000_000: 1}
+LUNCH = 13 * 2400  # ticks
 
 
 def walk_days(population: int, days: int) -> dict[str, float]:
     """Walk in this process. Memory is what the village adds to the loaded program."""
+    from strides import straight_steps
+
     from village_sim import load_scenario
     from village_sim.model.cast import build_cast
     from village_sim.model.walk import Walk
@@ -30,12 +33,16 @@ def walk_days(population: int, days: int) -> dict[str, float]:
     walk, costs = opened(population), []
     for _ in range(days):
         seconds, updates = walk.traffic.seconds, walk.traffic.tally("updates")
-        walk.advance(walk.ticks_per_day)
+        walk.advance(LUNCH)
+        moving, straight = walk.traffic.tally("active"), straight_steps(walk.traffic.crowd)
+        walk.advance(walk.ticks_per_day - LUNCH)
         costs.append((walk.traffic.seconds - seconds) / (walk.traffic.tally("updates") - updates))
     return {
         "ns an update": 1e9 * median(costs),
         "bytes a person": (psutil.Process().memory_info().rss - before) / population,
         "updates a person-day": walk.traffic.tally("updates") / population / days,
+        "moving at 13:00": moving,
+        "of them straight ahead": straight / moving,
         "seconds a day": walk.traffic.seconds / days,
         "contacts": walk.contacts_by_day[0] / population,
         "stuck": walk.movement()["stuck"],
@@ -49,7 +56,7 @@ def main() -> None:
     for population in DAYS:
         usage = python(__file__, population)
         values = measured[population] = json.loads(usage.output.splitlines()[-1])
-        listed = ", ".join(f"{value:.4g} {name}" for name, value in values.items())
+        listed = ", ".join(f"{value:.5g} {name}" for name, value in values.items())
         print(f"{population:,} people: {listed}, {usage.megabytes:.0f} MB at the peak", flush=True)
     for name in ("ns an update", "bytes a person"):
         at_most(

@@ -1,7 +1,8 @@
 """The `village-sim` program: its commands, and how it ends when something is wrong."""
 
+import atexit
+import gc
 import importlib
-import importlib.util
 import io
 import sys
 from typing import Annotated
@@ -48,8 +49,6 @@ def build_app() -> typer.Typer:
     )
     for panel, names in COMMANDS.items():
         for name in names:
-            if importlib.util.find_spec(f"village_sim.cli.{name}") is None:
-                continue
             module = importlib.import_module(f"village_sim.cli.{name}")
             app.command(name, rich_help_panel=panel)(module.command)
     return app
@@ -59,6 +58,8 @@ def main(arguments: list[str] | None = None) -> None:
     """Run the program. Bad input exits with 2, a failing disk or memory with 1, Ctrl-C with 130."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a legacy code page has no ℜ or β
+    if arguments is None:
+        _collect_garbage_less()
     try:
         build_app()(args=arguments, prog_name="village-sim")
     except InputError as error:
@@ -70,6 +71,12 @@ def main(arguments: list[str] | None = None) -> None:
         _stop("Out of memory. Lower the population, days or replicates.", 1)
     except KeyboardInterrupt:
         sys.exit(130)
+
+
+def _collect_garbage_less() -> None:
+    """Save about a second that Python spends searching the libraries' objects for garbage."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 def _stop(message: str, status: int) -> None:

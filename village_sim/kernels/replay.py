@@ -2,12 +2,18 @@
 
 import heapq
 
+import numpy as np
+from numpy.typing import NDArray
+
 from village_sim.kernels.compiling import index, inlined, kernel, whole
 from village_sim.kernels.contacts import Recording
 from village_sim.kernels.crowd import Row, Rows
 from village_sim.kernels.disease import infect, renew_exposure, start_day, transmits
 from village_sim.kernels.epidemic import SUSCEPTIBLE, Epidemic
 from village_sim.kernels.prefetching import prefetch
+
+_CASES_AHEAD = 6
+_MEETINGS_A_CACHE_LINE = 5
 
 
 @inlined
@@ -21,12 +27,23 @@ def _find_sample(recording: Recording, diary: Row, exposure: int) -> tuple[int, 
 
 
 @inlined
-def _prefetch_meetings(epidemic: Epidemic, recording: Recording, diaries: Rows) -> None:
-    """Ask for all the meetings that today's cases will search, so that the waits overlap."""
+def _list_spreaders(epidemic: Epidemic, diaries: Rows, spreaders: NDArray[np.int32]) -> int:
+    """List the cases who get a chance today, and spend the day's exposure for all the others."""
+    count = 0
     for slot in range(epidemic.rules[0].ongoing):
-        case = epidemic.cases[index(epidemic.ongoing[index(slot)])]
-        diary = diaries[index(case.person)]
-        prefetch(recording.meetings, diary.first * (case.exposure_left < diary.samples))
+        number = spreaders[index(count)] = epidemic.ongoing[index(slot)]
+        case = epidemic.cases[index(number)]
+        samples = whole(diaries[index(case.person)].samples)
+        has_chance = whole(case.exposure_left < samples)
+        case.exposure_left -= samples * (1 - has_chance)
+        count += has_chance
+    return count
+
+
+@inlined
+def _prefetch_meetings(recording: Recording, diary: Row) -> None:
+    prefetch(recording.meetings, whole(diary.first))
+    prefetch(recording.meetings, whole(diary.first) + _MEETINGS_A_CACHE_LINE)
 
 
 @kernel
@@ -37,29 +54,30 @@ def replay(epidemic: Epidemic, recording: Recording, offset: int, end_day: int) 
     """
     rules = epidemic.rules[0]
     due = [(0.0, 0, 0, 0) for _ in range(0)]  # time, target, source, cell
+    spreaders = np.empty(len(epidemic.ongoing), np.int32)
     while True:
         diaries = recording.diaries[(rules.day + offset) % len(recording.diaries)]
-        _prefetch_meetings(epidemic, recording, diaries)
-        slot = 0
+        slot, count = 0, _list_spreaders(epidemic, diaries, spreaders)
         # Each case, old or new, takes all of the day's chances at once. `transmits` discards those
         # from before they were infected, and the heap puts the rest in order.
-        while slot < rules.ongoing or due:
-            if slot == rules.ongoing:
+        while slot < count or due:
+            if slot < count:
+                soon = epidemic.cases[index(spreaders[index(min(slot + _CASES_AHEAD, count - 1))])]
+                _prefetch_meetings(recording, diaries[index(soon.person)])
+                case = epidemic.cases[index(spreaders[index(slot)])]
+                slot += 1
+            else:
                 time, target, source, cell = heapq.heappop(due)
-                if epidemic.people[index(target)].case == SUSCEPTIBLE:
-                    infect(
-                        epidemic, target, time, source, cell, whole(epidemic.zones[cell]), bool(0)
-                    )
-                continue
-            case = epidemic.cases[index(epidemic.ongoing[index(slot)])]
+                if epidemic.people[index(target)].case != SUSCEPTIBLE:
+                    continue
+                _prefetch_meetings(recording, diaries[index(target)])
+                infect(epidemic, target, time, source, cell, whole(epidemic.zones[cell]), bool(0))
+                case = epidemic.cases[index(rules.cases - 1)]
             diary = diaries[index(case.person)]
-            slot += 1
             while case.exposure_left < diary.samples:
                 row, sample = _find_sample(recording, diary, int(case.exposure_left))
-                target, cell = (
-                    whole(recording.meetings[row].other),
-                    whole(recording.meetings[row].cell),
-                )
+                meeting = recording.meetings[row]
+                target, cell = whole(meeting.other), whole(meeting.cell)
                 time = rules.day + sample / rules.samples_per_day
                 if transmits(epidemic, case, target, time, cell):
                     heapq.heappush(due, (time, target, whole(case.person), cell))
