@@ -41,7 +41,7 @@ class Residences:
         widths = self.boxes[:, 2] * camera.scale
         named = widths >= pen.pixels(_NAMES_FROM_WIDTH)
         wanted = camera.sees(left, top, pen.pixels(80)) & (named | (counts > 0))
-        warmth = np.ceil(4 * counts / max(4, counts.max(initial=0))) / 4
+        warmth = np.ceil(4 * counts / counts.max(initial=4)) / 4
         for number in np.flatnonzero(wanted).tolist():
             x, y, count = left[number], top[number], int(counts[number])
             if named[number]:
