@@ -4,11 +4,11 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
-from peers import peer_seconds
+from peers import peer_runs
 from processes import Usage, python
 from timing import at_most, spread
 
-REPEATS = 5
+REPEATS = 7
 
 
 def main() -> None:
@@ -24,13 +24,12 @@ def main() -> None:
         print(f"The first demo: progress after {demo.first_output_seconds:.1f} s")
         at_most("seconds", demo.seconds, 120)
 
-        warm = {
-            preset: [
-                village_sim("compare", preset, "--replicates", 1000).seconds for _ in range(REPEATS)
-            ]
-            for preset in ("baseline", "outbreak")
-        }
-        covasim = peer_seconds("covasim")
+        warm: dict[str, list[float]] = {"baseline": [], "outbreak": []}
+        covasim = []
+        for _ in range(REPEATS):  # by turns, so that a slow spell of the machine falls on each
+            for preset, seconds in warm.items():
+                seconds.append(village_sim("compare", preset, "--replicates", 1000).seconds)
+            covasim.append(median(peer_runs("covasim", 3)["seconds"][1:]))
         print(f"Covasim: {spread(covasim)}")
         for preset, seconds in warm.items():
             print(f"compare {preset}, 1,000 replicates, warm: {spread(seconds)}")

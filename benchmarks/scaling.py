@@ -56,7 +56,7 @@ def main() -> None:
     for population in DAYS:
         usage = python(__file__, population)
         values = measured[population] = json.loads(usage.output.splitlines()[-1])
-        listed = ", ".join(f"{value:.5g} {name}" for name, value in values.items())
+        listed = ", ".join(f"{value:.6g} {name}" for name, value in values.items())
         print(f"{population:,} people: {listed}, {usage.megabytes:.0f} MB at the peak", flush=True)
     for name in ("ns an update", "bytes a person"):
         at_most(

@@ -22,13 +22,14 @@ from threading import Thread
 
 import psutil
 from peers import peer_seconds
-from timing import at_least, at_most
+from timing import at_least, at_most, spread
 
 GRID = {"response.contacts": "4:12", "response.test_cycle_days": "1:7", "response.day": "7,11,15"}
 POLICIES = 9 * 7 * 3
 # Memory does not depend on the size of the outbreaks, and the smallest are the quickest.
 CHEAP_GRID = GRID | {"response.contacts": "4:6"}
 PEER_RUNS, LEAST_SPEED_UP, MOST_GROWTH = 200, 1.7, 1.1
+ROUNDS = 3  # by turns, so that a slow spell of the machine falls on each
 
 
 @dataclass
@@ -94,16 +95,16 @@ def against_covasim(cold: Measured, compiling: Measured, runs: int) -> None:
     at_most("the same with compiling", (cold.seconds + compiling.seconds) / peer, 1)
 
 
-def against_one_worker(one: Measured, two: Measured) -> None:
+def against_one_worker(pairs: list[list[Measured]]) -> None:
     """Compare the same sweep on one worker and on two."""
-    if not filecmp.cmp(one.folder / "runs.csv", two.folder / "runs.csv", shallow=False):
-        sys.exit("One worker and two gave different rows.")
-    print(
-        f"The same rows from one worker in {one.seconds:.0f} s and from two in {two.seconds:.0f} "
-        f"s, of which epidemics took {one.running_seconds:.0f} s and {two.running_seconds:.0f} s"
-    )
-    at_least("speed-up from a cold cache", one.seconds / two.seconds, LEAST_SPEED_UP)
-    at_least("of the epidemics alone", one.running_seconds / two.running_seconds, LEAST_SPEED_UP)
+    for one, two in pairs:
+        if not filecmp.cmp(one.folder / "runs.csv", two.folder / "runs.csv", shallow=False):
+            sys.exit("One worker and two gave different rows.")
+    for what, seconds in (("From a cold cache", "seconds"), ("Epidemics alone", "running_seconds")):
+        one, two = ([getattr(pair[turn], seconds) for pair in pairs] for turn in (0, 1))
+        ratios = [alone / shared for alone, shared in zip(one, two, strict=True)]
+        print(f"{what}: one worker {spread(one)}, two {spread(two)}; {spread(ratios, 'times')}")
+        at_least("speed-up", statistics.median(ratios), LEAST_SPEED_UP)
 
 
 def against_fewer_replicates(few: Measured, many: Measured) -> None:
@@ -128,16 +129,19 @@ def main() -> None:
         # A sweep of next to nothing: almost all its time is the compiling that follows an install.
         (tiny := scratch / "tiny.toml").write_text("population = 500\ndays = 10\n")
         compiling = sweep(scratch, str(tiny), {"response.day": "7"}, 1, 1)
-        cold = {}
-        for workers in (1, 2):
+
+        def cold(workers: int) -> Measured:
             shutil.rmtree(scratch / "cache")
-            cold[workers] = sweep(scratch, scenario, GRID, replicates, workers)
-        against_one_worker(cold[1], cold[2])
+            return sweep(scratch, scenario, GRID, replicates, workers)
+
+        pairs = [[cold(1), cold(2)] for _ in range(ROUNDS)]
+        against_one_worker(pairs)
         against_fewer_replicates(
             *(sweep(scratch, scenario, CHEAP_GRID, times * replicates, 2) for times in (1, 10))
         )
     if not given.no_peer:
-        against_covasim(cold[2], compiling, POLICIES * replicates)
+        middle = sorted((two for _, two in pairs), key=lambda two: two.seconds)[ROUNDS // 2]
+        against_covasim(middle, compiling, POLICIES * replicates)
 
 
 if __name__ == "__main__":
