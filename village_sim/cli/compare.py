@@ -7,6 +7,7 @@ import typer
 from village_sim.cli.options import Force, Out
 from village_sim.cli.results import ResultFolder
 from village_sim.cli.scenario_options import (
+    EnsembleEngine,
     Includes,
     ScenarioName,
     Seed,
@@ -31,9 +32,7 @@ def command(
             metavar="N", help="Runs. Default: 1,000, or 200 with daily measures, or 8 walks."
         ),
     ] = None,
-    engine: Annotated[
-        str | None, typer.Option(metavar="walk|replay", help="Default: replay, where it can serve.")
-    ] = None,
+    engine: EnsembleEngine = None,
     large: Annotated[
         int | None,
         typer.Option(

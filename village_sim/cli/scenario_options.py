@@ -31,6 +31,9 @@ Engine = Annotated[
     str | None,
     typer.Option(metavar="walk|replay", help="Default: walk for one replicate, replay for more."),
 ]
+EnsembleEngine = Annotated[
+    str | None, typer.Option(metavar="walk|replay", help="Default: replay, where it can serve.")
+]
 
 
 def chosen_scenario(

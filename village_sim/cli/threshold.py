@@ -7,6 +7,7 @@ import typer
 from village_sim.cli.options import Force, Out
 from village_sim.cli.results import ResultFolder
 from village_sim.cli.scenario_options import (
+    EnsembleEngine,
     Includes,
     ScenarioName,
     Seed,
@@ -38,9 +39,7 @@ def command(
         int | None,
         typer.Option(metavar="N", help="Runs behind each counted R0. Default: enough for 1 to 3%."),
     ] = None,
-    engine: Annotated[
-        str | None, typer.Option(metavar="walk|replay", help="Default: replay, where it can serve.")
-    ] = None,
+    engine: EnsembleEngine = None,
     out: Out = None,
     force: Force = False,
 ) -> None:

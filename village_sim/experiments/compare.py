@@ -15,7 +15,7 @@ from village_sim.experiments.parting import why_they_part
 from village_sim.meanfield.ode import solve_ode
 from village_sim.meanfield.well_mixed import well_mixed_runs
 from village_sim.model.engines import EngineName, choose_engine
-from village_sim.model.measures import measures_of
+from village_sim.model.measures import acts_daily
 from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario, ScenarioLike, load_scenario
 from village_sim.scenario.limits import MAX_DAILY_ROWS
@@ -131,8 +131,7 @@ def default_replicates(scenario: Scenario, engine: EngineName) -> int:
     """Return as many runs as give useful intervals in reasonable time."""
     if engine == "walk":
         return _WALKS
-    daily = any(measure.each_morning for measure in measures_of(scenario))
-    return _REPLAYS_WITH_DAILY_MEASURES if daily else _REPLAYS
+    return _REPLAYS_WITH_DAILY_MEASURES if acts_daily(scenario) else _REPLAYS
 
 
 def _large_outbreak(scenario: Scenario, asked: int | None) -> int:

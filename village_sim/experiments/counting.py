@@ -15,7 +15,7 @@ from village_sim.errors import InputError
 from village_sim.experiments.intervals import Estimate, ratio_interval
 from village_sim.kernels.crowd import Rows
 from village_sim.model.engines import EngineName, Walks, prepare
-from village_sim.model.measures import measures_of
+from village_sim.model.measures import acts_daily
 from village_sim.model.replay import Replay, replay_obstacle
 from village_sim.model.threads import map_in_threads
 from village_sim.progress import Progress, silent
@@ -91,8 +91,8 @@ def counting_replicates(scenario: Scenario, engine: EngineName, asked: int | Non
 
 
 def has_daily_measures(scenario: Scenario) -> bool:
-    """Return whether a measure acts every morning of a count, which makes each run far dearer."""
-    return any(measure.each_morning for measure in measures_of(closed_village(scenario)))
+    """Return whether a measure acts every morning of a count, which leaves out travel."""
+    return acts_daily(closed_village(scenario))
 
 
 class _Chains:

@@ -56,7 +56,6 @@ class Purpose(IntEnum):
     EXPOSURE = 12
     TRANSMISSION = 13
     INITIAL_CASE = 14
-    RECORDED_DAY = 15
     IMMUNE = 16
     VACCINATED = 17
     MASKED = 18

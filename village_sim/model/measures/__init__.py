@@ -20,3 +20,8 @@ _MEASURES = (
 def measures_of(scenario: Scenario) -> list[Measure]:
     """Return the measures that a scenario turns on."""
     return [measure for measure in _MEASURES if measure.is_on(scenario)]
+
+
+def acts_daily(scenario: Scenario) -> bool:
+    """Return whether a measure acts every morning, which makes each replay far dearer."""
+    return any(measure.each_morning for measure in measures_of(scenario))
