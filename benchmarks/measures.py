@@ -18,9 +18,9 @@ from village_sim.experiments.intervals import Estimate, mean_interval, ratio_int
 from village_sim.experiments.threshold import threshold
 from village_sim.kernels.states import Place
 from village_sim.model.calibration import calibrate
-from village_sim.model.healthy import healthy_days
-from village_sim.model.outbreak import Outbreak
-from village_sim.model.replay import Replay, replay_obstacle
+from village_sim.model.disease_free import disease_free_days
+from village_sim.model.replay import ReplayEngine, replay_obstacle
+from village_sim.model.replicate import Replicate
 from village_sim.model.tables import DAILY_COLUMNS, daily_counts
 from village_sim.progress import silent
 from village_sim.scenario.policy import possible_policies
@@ -44,9 +44,9 @@ def shown(estimate: Estimate, digits: int = 0) -> str:
 def games(size: Keys) -> None:
     """Print what each preset gives. What happened is in the docs."""
 
-    def tally(outbreak: Outbreak) -> dict[str, float]:
-        cases, staff = outbreak.cases, outbreak.cast.people.is_staff
-        found = outbreak.persons["isolated_from"][cases["person"]]
+    def tally(replicate: Replicate) -> dict[str, float]:
+        cases, staff = replicate.cases, replicate.setup.people.is_staff
+        found = replicate.persons["isolated_from"][cases["person"]]
         guest, imported = ~staff[cases["person"]], cases["source"] < 0
         at_entry = (cases["place"] == Place.ABROAD) & (found == cases["infected_at"])
         detected = np.isfinite(found)
@@ -59,12 +59,12 @@ def games(size: Keys) -> None:
             "detected later, staff aside": np.sum(detected & guest & ~at_entry),
             "detected and infected in the village": np.sum(detected & ~imported),
             "% of the detected imported": 100 * imported[detected].sum() / max(detected.sum(), 1),
-            "went home infected": outbreak.memory["went_home_infected"].sum(),
-            "tests": daily_counts(outbreak)[:, DAILY_COLUMNS.index("tests")].sum(),
+            "went home infected": replicate.memory["went_home_infected"].sum(),
+            "tests": daily_counts(replicate)[:, DAILY_COLUMNS.index("tests")].sum(),
         }
 
     for preset in ("tokyo-2020", "beijing-2022"):
-        replay = Replay(load_scenario(preset, size))
+        replay = ReplayEngine(load_scenario(preset, size))
         runs = pd.DataFrame([tally(replay.run(replicate)) for replicate in range(REPLAYS)])
         print(f"\n{preset}: the mean of {REPLAYS} runs, and the range of 95% of them")
         for name, values in runs.items():
@@ -82,7 +82,7 @@ def outcome(scenario: Scenario, replays: int = REPLAYS) -> pd.DataFrame:
 def meals_eaten(scenario: Scenario) -> float:
     """Return the meals a person has on a day of the response, in a healthy village."""
     activity = scenario.response.activity or 0.0
-    days = healthy_days(scenario, activity, scenario.facilities, 1, silent, "")
+    days = disease_free_days(scenario, activity, scenario.facilities, 1, silent, "")
     return next(days).tally("meals") / scenario.population
 
 
@@ -168,9 +168,9 @@ def thresholds(size: Keys) -> None:
         scenario = load_scenario("baseline", size | keys | {"response.day": 0})
         result = threshold(scenario, cycles=[5])
         found, levels = result.thresholds.iloc[0], result.r0["contacts"].to_numpy()
-        replays = [Replay(load_scenario(scenario, {"response.contacts": r})) for r in levels]
+        replays = [ReplayEngine(load_scenario(scenario, {"response.contacts": r})) for r in levels]
         on_grid = [one.recorded(possible_policies(one.scenario)[0]).contacts for one in replays]
-        room = replays[0].cast.people.room
+        room = replays[0].setup.people.room
         at_night = scenario.teams.room_contacts * (np.bincount(room)[room] - 1).mean()
         critical = Estimate(*found[["abm_contacts", "abm_low", "abm_high"]])
         in_all = Estimate(*np.interp(critical, levels, on_grid) + at_night)

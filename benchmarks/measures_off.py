@@ -15,31 +15,31 @@ from timing import at_most, spread, timed
 
 from village_sim import load_scenario
 from village_sim.kernels import disease
-from village_sim.kernels.epidemic import Epidemic
+from village_sim.kernels.disease_state import DiseaseState
 from village_sim.kernels.random import stream_key
 from village_sim.kernels.replay import replay
 from village_sim.meanfield.reproduction import removal_rate
 from village_sim.model.calibration import activity_of
-from village_sim.model.cast import Cast
-from village_sim.model.engines import Walks
-from village_sim.model.replay import Replay
-from village_sim.model.traffic import Traffic
+from village_sim.model.engines import WalkEngine
+from village_sim.model.movement import Movement
+from village_sim.model.replay import ReplayEngine
+from village_sim.model.run_setup import RunSetup
 from village_sim.scenario.policy import policy_on, possible_policies
 
 TARGET = 1.1
 WALKED_DAYS = 9
-Runner = Callable[[int], Epidemic]
+Runner = Callable[[int], DiseaseState]
 
 
-def opened(cast: Cast, replicate: int) -> Epidemic:
+def opened(setup: RunSetup, replicate: int) -> DiseaseState:
     """Return an epidemic with its initial cases."""
-    scenario = cast.scenario
-    epidemic = cast.new_epidemic(stream_key(scenario.seed, replicate))
+    scenario = setup.scenario
+    epidemic = setup.new_disease_state(stream_key(scenario.seed, replicate))
     disease.seed_cases(epidemic, scenario.disease.initial_infectious, 0)
     return epidemic
 
 
-def bare_replay(engine: Replay) -> Runner:
+def bare_replay(engine: ReplayEngine) -> Runner:
     """Return one call of the replay kernel for each phase."""
     scenario = engine.scenario
     ends = (scenario.response.day, scenario.days)
@@ -48,8 +48,8 @@ def bare_replay(engine: Replay) -> Runner:
         for policy, end in zip(possible_policies(scenario), ends, strict=True)
     ]
 
-    def run(replicate: int) -> Epidemic:
-        epidemic = opened(engine.cast, replicate)
+    def run(replicate: int) -> DiseaseState:
+        epidemic = opened(engine.setup, replicate)
         offset = stream_key("first recorded day", scenario.seed, replicate) >> 16
         for day, end, rate, recording in phases:
             epidemic.rules["removal_rate"] = rate
@@ -60,29 +60,31 @@ def bare_replay(engine: Replay) -> Runner:
     return run
 
 
-def bare_walk(engine: Walks) -> Runner:
+def bare_walk(engine: WalkEngine) -> Runner:
     """Return a plan and a call of the walk kernel for each day."""
     scenario, ticks = engine.scenario, engine.scenario.village.ticks_per_day
     policies = possible_policies(scenario)
     activities = {policy: activity_of(scenario, policy) for policy in policies}
 
-    def run(replicate: int) -> Epidemic:
-        epidemic = opened(engine.cast, replicate)
-        traffic = Traffic(scenario, engine.cast.people, int(epidemic.rules["key"][0]))
+    def run(replicate: int) -> DiseaseState:
+        epidemic = opened(engine.setup, replicate)
+        movement = Movement(scenario, engine.setup.people, int(epidemic.rules["key"][0]))
         for day in range(scenario.days):
             policy = policy_on(policies, day)
             epidemic.rules["removal_rate"] = removal_rate(scenario, policy)
             disease.start_day(epidemic, day)
             since = epidemic.people["isolated_from"]
             free_until = np.ceil(np.minimum(since, scenario.days + 1) * ticks).astype(np.int64)
-            traffic.start_day(activities[policy], scenario.facilities, free_until, since < day + 1)
-            traffic.run_until((day + 1) * ticks, epidemic)
+            movement.start_day(activities[policy], scenario.facilities, free_until, since < day + 1)
+            movement.run_until((day + 1) * ticks, epidemic)
         return epidemic
 
     return run
 
 
-def compare(what: str, engine: Replay | Walks, bare: Runner, runs: int, rounds: int) -> None:
+def compare(
+    what: str, engine: ReplayEngine | WalkEngine, bare: Runner, runs: int, rounds: int
+) -> None:
     """Time both by turns, so that a slow spell of the machine falls on each."""
     if not np.array_equal(engine.run(0).persons["case"], bare(0).people["case"]):
         raise SystemExit(f"{what}: the bare kernels did other work than the engine.")
@@ -103,9 +105,9 @@ def main() -> None:
     given = parser.parse_args()
     size = {"population": given.population}
     for preset, runs in (("baseline", 1000), ("outbreak", 30)):
-        replays = Replay(load_scenario(preset, size))
+        replays = ReplayEngine(load_scenario(preset, size))
         compare(f"Replay of {preset}", replays, bare_replay(replays), runs, given.rounds)
-    walks = Walks(load_scenario("outbreak", size | {"days": WALKED_DAYS}))
+    walks = WalkEngine(load_scenario("outbreak", size | {"days": WALKED_DAYS}))
     compare(f"Walk of outbreak, {WALKED_DAYS} days", walks, bare_walk(walks), 1, given.rounds)
 
 

@@ -17,8 +17,8 @@ from strides import straight_steps
 from timing import at_least, spread, timed
 
 from village_sim.kernels.compiling import kernel
-from village_sim.kernels.crowd import Crowd
 from village_sim.kernels.movement import move
+from village_sim.kernels.movement_state import MovementState
 from village_sim.kernels.states import Behaviour
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
@@ -55,10 +55,10 @@ def kernel_rates(ticks: int) -> tuple[list[float], int]:
     """Return the kernel's updates a second, counting contacts too, and the updates."""
     rates = []
     for _ in range(REPEATS + 1):
-        traffic = planned_day(None, PEOPLE, activity=ACTIVITY)
-        traffic.run_until(ticks)
-        rates.append(traffic.tally("updates") / traffic.seconds)
-    return rates[1:], traffic.tally("updates")
+        movement = planned_day(None, PEOPLE, activity=ACTIVITY)
+        movement.run_until(ticks)
+        rates.append(movement.tally("updates") / movement.seconds)
+    return rates[1:], movement.tally("updates")
 
 
 def mesa_rate(ticks: int) -> tuple[float, int]:
@@ -98,14 +98,14 @@ def straight_step_seconds() -> float:
 
 def profile() -> None:
     """Print where a day goes. It subtracts times, so it takes the least disturbed of each."""
-    traffic, tops, straight = planned_day(None, PEOPLE, activity=ACTIVITY), np.zeros(5), 0
-    crowd = traffic.crowd
+    movement, tops, straight = planned_day(None, PEOPLE, activity=ACTIVITY), np.zeros(5), 0
+    crowd = movement.crowd
     for tick in range(0, DAY + 1, 23):
-        traffic.run_until(tick)
-        active = crowd.active[: traffic.tally("active")]
+        movement.run_until(tick)
+        active = crowd.active[: movement.tally("active")]
         tops += np.bincount(crowd.walkers["behaviour"][active["person"]], minlength=5)
         straight += straight_steps(crowd)
-    updates, share = traffic.tally("updates"), straight / tops.sum()
+    updates, share = movement.tally("updates"), straight / tops.sum()
     shares = ", ".join(f"{b.name.lower()} {tops[b] / tops.sum():.0%}" for b in list(Behaviour)[1:])
     print(f"A day is {updates / 1e6:.1f} million updates: {shares}")
 
@@ -126,7 +126,7 @@ def profile() -> None:
 
 
 @kernel
-def moving(crowd: Crowd, ticks: int) -> None:
+def moving(crowd: MovementState, ticks: int) -> None:
     """Move without counting contacts."""
     move(crowd, ticks)
 

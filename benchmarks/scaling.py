@@ -20,33 +20,33 @@ def walk_days(population: int, days: int) -> dict[str, float]:
     from strides import straight_steps
 
     from village_sim import load_scenario
-    from village_sim.model.cast import build_cast
+    from village_sim.model.run_setup import build_setup
     from village_sim.model.walk import Walk
 
     def opened(people: int) -> Walk:
         keys = {"population": people, "disease.initial_infectious": people // 200}
         keys |= {"baseline.activity": 0.6, "response.activity": 0.6}
-        return Walk(build_cast(load_scenario(overrides=keys)))
+        return Walk(build_setup(load_scenario(overrides=keys)))
 
     opened(200).advance(57_601)
     before = psutil.Process().memory_info().rss
     walk, costs = opened(population), []
     for _ in range(days):
-        seconds, updates = walk.traffic.seconds, walk.traffic.tally("updates")
+        seconds, updates = walk.movement.seconds, walk.movement.tally("updates")
         walk.advance(LUNCH)
-        moving, straight = walk.traffic.tally("active"), straight_steps(walk.traffic.crowd)
+        moving, straight = walk.movement.tally("active"), straight_steps(walk.movement.crowd)
         walk.advance(walk.ticks_per_day - LUNCH)
-        costs.append((walk.traffic.seconds - seconds) / (walk.traffic.tally("updates") - updates))
+        costs.append((walk.movement.seconds - seconds) / (walk.movement.tally("updates") - updates))
     return {
         "ns an update": 1e9 * median(costs),
         "bytes a person": (psutil.Process().memory_info().rss - before) / population,
-        "updates a person-day": walk.traffic.tally("updates") / population / days,
+        "updates a person-day": walk.movement.tally("updates") / population / days,
         "moving at 13:00": moving,
         "of them straight ahead": straight / moving,
-        "seconds a day": walk.traffic.seconds / days,
+        "seconds a day": walk.movement.seconds / days,
         "contacts": walk.contacts_by_day[0] / population,
-        "stuck": walk.movement()["stuck"],
-        "detour": walk.movement()["detour"],
+        "stuck": walk.movement_figures()["stuck"],
+        "detour": walk.movement_figures()["detour"],
     }
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from village_sim.kernels.crowd import FREE, Crowd
+from village_sim.kernels.movement_state import FREE, MovementState
 
 
-def straight_steps(crowd: Crowd) -> int:
+def straight_steps(crowd: MovementState) -> int:
     """Return how many people have a plain step onto a free cell ahead of them."""
     active = crowd.active[: crowd.tally["active"][0]]
     free = crowd.cells[active["cell"].astype(np.int64) + active["step"]] == FREE

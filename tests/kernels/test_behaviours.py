@@ -45,7 +45,7 @@ def test_stay_stands_still_at_no_cost_until_its_time():
     person = scene.chasing((0, 0), EAST, (1, 0), stay_ticks=10)
     assert scene.follow(person, 10) == [(1, 0)] * 10
     assert (person.stack, person.velocity) == ([STAY], STILL)
-    assert scene.traffic.tally("updates") == 1
+    assert scene.movement.tally("updates") == 1
     scene.tick()
     assert person.stack == []  # on the way home
 

@@ -8,10 +8,10 @@ from scipy import stats
 
 from tests.kernels.villages import RUSH, Scene, planned_day, random_map
 from village_sim.kernels.disease import seed_cases, start_day
-from village_sim.kernels.epidemic import SUSCEPTIBLE
+from village_sim.kernels.disease_state import SUSCEPTIBLE
 from village_sim.kernels.states import Health, Place
-from village_sim.model.cast import build_cast
-from village_sim.model.outbreak import Outbreak
+from village_sim.model.replicate import Replicate
+from village_sim.model.run_setup import build_setup
 from village_sim.model.tables import daily_counts
 from village_sim.model.walk import Walk
 from village_sim.scenario import load_scenario
@@ -29,16 +29,18 @@ def share_infected(minutes, pairs=4000, stage="exposed", gap=0, **keys):
         x, y = pair % 50 * 5, pair // 50 * 3
         scene.standing((x, y))
         scene.standing((x + 1 + gap, y + pair % 2))  # side by side, or corner to corner
-    scenario = scene.traffic.scenario
-    outbreak = Outbreak(build_cast(scenario), 0, [])
-    outbreak.start_day(0)
-    outbreak.infect(np.arange(0, 2 * pairs, 2), Place.INITIAL)
-    outbreak.cases["infected_at"] = -1
-    outbreak.cases["onset_at"] = -1 if stage == "infectious" else math.inf
-    scene.traffic.run_until(round(minutes * 60 / scenario.village.tick_seconds), outbreak.epidemic)
-    new = outbreak.cases[pairs:]
+    scenario = scene.movement.scenario
+    replicate = Replicate(build_setup(scenario), 0, [])
+    replicate.start_day(0)
+    replicate.infect(np.arange(0, 2 * pairs, 2), Place.INITIAL)
+    replicate.cases["infected_at"] = -1
+    replicate.cases["onset_at"] = -1 if stage == "infectious" else math.inf
+    scene.movement.run_until(
+        round(minutes * 60 / scenario.village.tick_seconds), replicate.epidemic
+    )
+    new = replicate.cases[pairs:]
     assert (new["source"] == new["person"] - 1).all()
-    assert scene.traffic.contacts_today == pytest.approx(0 if gap else 2 * pairs * minutes / 15)
+    assert scene.movement.contacts_today == pytest.approx(0 if gap else 2 * pairs * minutes / 15)
     return len(new) / pairs
 
 
@@ -61,20 +63,20 @@ def test_one_empty_cell_between_people_stops_infection():
 
 @pytest.mark.parametrize("seed", range(4))
 def test_every_transmission_is_between_neighbours_at_its_time_and_cell(seed):
-    traffic = planned_day(random_map(seed), 60, **RUSH, **CONTAGIOUS)
-    outbreak = Outbreak(build_cast(traffic.scenario), seed, [])
-    outbreak.start_day(0)
-    outbreak.infect(range(0, 60, 12), Place.INITIAL)
+    movement = planned_day(random_map(seed), 60, **RUSH, **CONTAGIOUS)
+    replicate = Replicate(build_setup(movement.scenario), seed, [])
+    replicate.start_day(0)
+    replicate.infect(range(0, 60, 12), Place.INITIAL)
     for minute in range(90):
-        before, known = traffic.crowd.walkers.copy(), len(outbreak.cases)
-        traffic.run_until((minute + 1) * 40, outbreak.epidemic)
-        for case in outbreak.cases[known:]:
+        before, known = movement.crowd.walkers.copy(), len(replicate.cases)
+        movement.run_until((minute + 1) * 40, replicate.epidemic)
+        for case in replicate.cases[known:]:
             source, target = before[case["source"]], before[case["person"]]
             assert not source["indoors"] and not target["indoors"]
             assert max(abs(source["x"] - target["x"]), abs(source["y"] - target["y"])) == 1
-            assert traffic.site.coordinates(case["cell"]) == (target["x"], target["y"])
+            assert movement.site.coordinates(case["cell"]) == (target["x"], target["y"])
             assert case["infected_at"] == minute / 1440
-    assert (outbreak.cases["source"] >= 0).sum() > 10
+    assert (replicate.cases["source"] >= 0).sum() > 10
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -82,26 +84,26 @@ def test_compartments_sum_to_the_population_and_the_removed_leave_the_grid(seed)
     keys = {"population": 60, "days": 12, "village.map_text": random_map(seed), "seed": seed}
     keys |= {"baseline.activity": 1, "response.activity": 1, "response.day": 3}
     keys |= {"disease.beta": 3, "disease.initial_infectious": 5, "disease.incubation_days": 2}
-    walk = Walk(build_cast(load_scenario(overrides=keys)))
+    walk = Walk(build_setup(load_scenario(overrides=keys)))
     for day in range(1, 13):
         walk.advance(walk.ticks_per_day)
-        counts = daily_counts(walk.outbreak)[day, :4]
+        counts = daily_counts(walk.replicate)[day, :4]
         assert counts.sum() == 60
-        assert counts.tolist() == np.bincount(walk.outbreak.health(day), minlength=4).tolist()
-    cases = walk.outbreak.cases
+        assert counts.tolist() == np.bincount(walk.replicate.health(day), minlength=4).tolist()
+    cases = walk.replicate.cases
     passed_on = cases[cases["source"] >= 0]
-    sources = cases[walk.outbreak.persons["case"][passed_on["source"]]]
+    sources = cases[walk.replicate.persons["case"][passed_on["source"]]]
     assert (sources["infected_at"] < passed_on["infected_at"]).all()
     assert (passed_on["infected_at"] < sources["removed_at"]).all()
 
-    removed = walk.traffic.crowd.walkers[walk.outbreak.health(11.9) == Health.REMOVED]
-    (clinic,) = walk.traffic.site.spots[Place.CLINIC]
+    removed = walk.movement.crowd.walkers[walk.replicate.health(11.9) == Health.REMOVED]
+    (clinic,) = walk.movement.site.spots[Place.CLINIC]
     assert len(removed) > 5 and removed["indoors"].all()
     assert (removed["x"] == clinic[0]).all() and (removed["y"] == clinic[1]).all()
 
 
 def test_waiting_times_are_exponential_in_continuous_time():
-    epidemic = build_cast(load_scenario(overrides={"days": 200})).new_epidemic(key=1)
+    epidemic = build_setup(load_scenario(overrides={"days": 200})).new_disease_state(key=1)
     epidemic.rules["removal_rate"] = 0.25
     seed_cases(epidemic, 0, 20_000)
     for day in range(200):

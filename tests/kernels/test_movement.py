@@ -3,15 +3,15 @@ import pytest
 
 from tests.kernels.villages import AVENUE, CORRIDOR, COURTYARDS, RUSH, planned_day, random_map
 from tests.oracle.village import PlainVillage
-from village_sim.kernels.crowd import STACK_DEPTH, TAKEN
+from village_sim.kernels.movement_state import STACK_DEPTH, TAKEN
 from village_sim.kernels.states import Behaviour
 
 MAPS = {"courtyards": COURTYARDS, "corridor": CORRIDOR, "avenue": AVENUE, "generated": None}
 MAPS |= {f"random-{seed}": random_map(seed) for seed in range(12)}
 
 
-def kernel_state(traffic):
-    crowd, state = traffic.crowd, []
+def kernel_state(movement):
+    crowd, state = movement.crowd, []
     fields = ["behaviour", "vx", "vy", "target_x", "target_y"]
     tops, stacks = crowd.walkers[fields].tolist(), crowd.stack[fields].tolist()
     places = crowd.walkers[["x", "y", "indoors", "depth"]].tolist()
@@ -55,36 +55,36 @@ def test_kernel_and_oracle_agree_tick_for_tick(name, ticks_per_call):
     tables = (
         {"teams.table_size": 3, "facilities.dining_capacity": 8} if name == "courtyards" else {}
     )
-    traffic = planned_day(MAPS[name], 40, **RUSH, **tables)
-    village = PlainVillage(traffic)
+    movement = planned_day(MAPS[name], 40, **RUSH, **tables)
+    village = PlainVillage(movement)
     while village.tick < 2000:
         for _ in range(ticks_per_call):
             village.step()
-        traffic.run_until(village.tick)
-        assert kernel_state(traffic) == oracle_state(village), f"tick {village.tick}"
-    assert traffic.tally("updates") == village.updates > 1000
+        movement.run_until(village.tick)
+        assert kernel_state(movement) == oracle_state(village), f"tick {village.tick}"
+    assert movement.tally("updates") == village.updates > 1000
 
 
 def test_kernel_and_oracle_agree_through_an_ordinary_day():
-    traffic = planned_day(None, 600, activity=0.7)
-    village = PlainVillage(traffic)
+    movement = planned_day(None, 600, activity=0.7)
+    village = PlainVillage(movement)
     for hour in range(1, 25):
         while village.tick < hour * 2400:
             village.step()
-        traffic.run_until(village.tick)
-        assert kernel_state(traffic) == oracle_state(village), f"hour {hour}"
+        movement.run_until(village.tick)
+        assert kernel_state(movement) == oracle_state(village), f"hour {hour}"
 
 
 @pytest.mark.parametrize("name", MAPS)
 def test_nobody_shares_a_cell_enters_a_wall_jumps_or_overflows(name):
-    traffic = planned_day(MAPS[name], 60, **RUSH)
-    walkers, walkable = traffic.crowd.walkers, traffic.site.map.walkable
+    movement = planned_day(MAPS[name], 60, **RUSH)
+    walkers, walkable = movement.crowd.walkers, movement.site.map.walkable
     for tick in range(1, 1500):
         before = walkers.copy()
-        traffic.run_until(tick)
+        movement.run_until(tick)
         out = walkers[~walkers["indoors"]]
-        cells = (out["y"] + 1) * traffic.crowd.routes.stride + out["x"] + 1
-        assert sorted(cells) == np.flatnonzero(traffic.crowd.cells == TAKEN).tolist()
+        cells = (out["y"] + 1) * movement.crowd.routes.stride + out["x"] + 1
+        assert sorted(cells) == np.flatnonzero(movement.crowd.cells == TAKEN).tolist()
         assert walkable[walkers["y"], walkers["x"]].all()
         assert (abs(walkers["x"] - before["x"]) + abs(walkers["y"] - before["y"]) <= 1).all()
         assert (abs(walkers["vx"]) + abs(walkers["vy"]) <= 1).all()
@@ -94,39 +94,41 @@ def test_nobody_shares_a_cell_enters_a_wall_jumps_or_overflows(name):
 @pytest.mark.parametrize("seed", range(60))
 def test_everyone_gets_home_on_any_connected_map(seed):
     brief = {"routine.bus.minutes": 10, "routine.training.minutes": 10}  # so no meal is missed
-    traffic = planned_day(random_map(seed), 60, key=seed, **brief)
-    traffic.run_until(57_600)
-    assert traffic.tally("meals") == 180
-    assert (traffic.crowd.walkers["depth"] == 0).all()
+    movement = planned_day(random_map(seed), 60, key=seed, **brief)
+    movement.run_until(57_600)
+    assert movement.tally("meals") == 180
+    assert (movement.crowd.walkers["depth"] == 0).all()
 
 
 @pytest.mark.parametrize("key", range(25))  # a ring of people can lock in one rush of several
 @pytest.mark.parametrize("name", ["courtyards", "corridor"])
 def test_a_rush_clears_through_one_cell_corridors(name, key):
-    traffic = planned_day(MAPS[name], 150, key=key, **RUSH)
-    traffic.run_until(57_600)
-    assert traffic.tally("meals") > 150
-    assert (traffic.crowd.walkers["depth"] == 0).all()
+    movement = planned_day(MAPS[name], 150, key=key, **RUSH)
+    movement.run_until(57_600)
+    assert movement.tally("meals") > 150
+    assert (movement.crowd.walkers["depth"] == 0).all()
 
 
 def test_people_keep_to_the_halls_within_reach():
-    traffic = planned_day(AVENUE, 40)
-    traffic.run_until(57_600)
-    assert traffic.tally("meals") == 120
-    assert traffic.tally("cells_direct") / 240 < 7
+    movement = planned_day(AVENUE, 40)
+    movement.run_until(57_600)
+    assert movement.tally("meals") == 120
+    assert movement.tally("cells_direct") / 240 < 7
 
 
 def test_a_hall_out_of_reach_is_used_if_it_is_the_only_one():
-    traffic = planned_day(f"R{'.' * 800}dddd\n{'.' * 801}dddd", 6)
-    traffic.run_until(57_600)
-    assert traffic.tally("meals") == 18
+    movement = planned_day(f"R{'.' * 800}dddd\n{'.' * 801}dddd", 6)
+    movement.run_until(57_600)
+    assert movement.tally("meals") == 18
 
 
 def test_an_ordinary_day_at_full_size_has_all_five_behaviours_and_short_trips():
-    traffic, seen = planned_day(None, 21_000, activity=0.7), set()
+    movement, seen = planned_day(None, 21_000, activity=0.7), set()
     for tick in range(0, 57_601, 2400):
-        traffic.run_until(tick)
-        seen |= set(traffic.crowd.walkers["behaviour"][~traffic.crowd.walkers["indoors"]].tolist())
+        movement.run_until(tick)
+        seen |= set(
+            movement.crowd.walkers["behaviour"][~movement.crowd.walkers["indoors"]].tolist()
+        )
     assert seen == set(Behaviour)
-    assert traffic.tally("outdoors") == 0
-    assert 1 < traffic.tally("cells_walked") / traffic.tally("cells_direct") < 1.5
+    assert movement.tally("outdoors") == 0
+    assert 1 < movement.tally("cells_walked") / movement.tally("cells_direct") < 1.5

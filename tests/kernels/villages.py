@@ -4,9 +4,9 @@ import numpy as np
 from scipy import ndimage
 
 from village_sim.kernels.behaviours import FAR
-from village_sim.kernels.crowd import FRAME, NEVER, NOBODY, TAKEN
+from village_sim.kernels.movement_state import FRAME, NEVER, NOBODY, TAKEN
 from village_sim.kernels.states import Behaviour
-from village_sim.model.traffic import Traffic
+from village_sim.model.movement import Movement
 from village_sim.scenario import load_scenario
 from village_sim.village.people import build_people
 from village_sim.village.routes import flat_cells
@@ -53,9 +53,9 @@ RUSH = {
 def planned_day(map_text, population, key=1, activity=1.0, record=False, **overrides):
     keys = {"population": population, "village.map_text": map_text, **overrides}
     scenario = load_scenario(overrides=keys)
-    traffic = Traffic(scenario, build_people(scenario), key, record)
-    traffic.start_day(activity, scenario.facilities)
-    return traffic
+    movement = Movement(scenario, build_people(scenario), key, record)
+    movement.start_day(activity, scenario.facilities)
+    return movement
 
 
 def random_map(seed):
@@ -94,8 +94,8 @@ class Scene:
 
     def __init__(self, rows, key=1, population=3, **overrides):
         rows = [*rows[:-1], rows[-1][:-2] + "dR"]  # every map needs a seat and a door
-        self.traffic = planned_day("\n".join(rows), population, key, 0.0, **overrides)
-        self.crowd, self.added = self.traffic.crowd, 0
+        self.movement = planned_day("\n".join(rows), population, key, 0.0, **overrides)
+        self.crowd, self.added = self.movement.crowd, 0
 
     def chasing(self, position, velocity, target, stay_ticks=NEVER):
         self._add(position, (Behaviour.STAY, target, stay_ticks), (Behaviour.CHASE, target, NEVER))
@@ -113,7 +113,7 @@ class Scene:
         self._add(position, (Behaviour.STAY, position, NEVER))
 
     def tick(self, ticks=1):
-        self.traffic.run_until(self.traffic.tally("tick") + ticks)
+        self.movement.run_until(self.movement.tally("tick") + ticks)
 
     def follow(self, person, ticks):
         return [self.tick() or person.position for _ in range(ticks)]
@@ -136,7 +136,7 @@ class Scene:
         crowd.tally["outdoors"] = self.added = person + 1
 
     def _activate(self):
-        self.crowd.active["person"][self.traffic.tally("active")] = self.added - 1
+        self.crowd.active["person"][self.movement.tally("active")] = self.added - 1
         self.crowd.tally["active"] += 1
 
 

@@ -46,13 +46,13 @@ def one_run(engine, *layers):
     return outbreaks(hamlet(*layers), engine, 1)[0]
 
 
-def daily(outbreak):
-    return pd.DataFrame(daily_counts(outbreak), columns=DAILY_COLUMNS)
+def daily(replicate):
+    return pd.DataFrame(daily_counts(replicate), columns=DAILY_COLUMNS)
 
 
-def spread(outbreak):
+def spread(replicate):
     """Return the cases that were infected in the village."""
-    return outbreak.cases[outbreak.cases["source"] >= 0]
+    return replicate.cases[replicate.cases["source"] >= 0]
 
 
 def assert_same_epidemic(first, second):

@@ -27,7 +27,7 @@ FOUR_TEAMS = {"arrivals.delegations": [{"country": name, "people": 125} for name
 def diners(*layers):
     """Yield who is sitting at a dining seat, and where, every five minutes of a lunch."""
     model = VillageModel(hamlet(NO_CASES, *layers), seed=1)
-    seats = {tuple(seat) for seat in model._walk.traffic.site.spots[Place.DINING].tolist()}
+    seats = {tuple(seat) for seat in model._walk.movement.site.spots[Place.DINING].tolist()}
     model.advance(model.ticks_per_day * 23 // 48)
     for _ in range(36):
         model.advance(model.ticks_per_day // 288)
@@ -39,9 +39,9 @@ def diners(*layers):
 
 def meal_infections(engine, *layers):
     """Return the people of the run, and the infections at meals."""
-    outbreak = one_run(engine, CATCHING, FOUR_TEAMS, *layers)
-    cases = spread(outbreak)
-    return outbreak.cast.people, cases[cases["place"] == Place.DINING]
+    replicate = one_run(engine, CATCHING, FOUR_TEAMS, *layers)
+    cases = spread(replicate)
+    return replicate.setup.people, cases[cases["place"] == Place.DINING]
 
 
 @pytest.mark.parametrize(("engine", "replicates"), [("walk", 60), ("replay", 300)])
@@ -49,11 +49,11 @@ def test_a_roommate_escapes_with_the_chance_that_the_nights_give(engine, replica
     rooms = {"days": 3, "teams.room_size": 2, "teams.room_contacts": 10}
     scenario = hamlet(LASTING, NO_CASES, NOBODY_OUT, rooms, {"disease.initial_exposed": 100})
     caught = []
-    for outbreak in outbreaks(scenario, engine, replicates):
-        room, cases = outbreak.cast.people.room, spread(outbreak)
+    for replicate in outbreaks(scenario, engine, replicates):
+        room, cases = replicate.setup.people.room, spread(replicate)
         assert (cases["place"] == Place.ROOM).all()
         assert (room[cases["person"]] == room[cases["source"]]).all()
-        first = np.bincount(room[outbreak.cases["person"][:100]], minlength=PEOPLE)
+        first = np.bincount(room[replicate.cases["person"][:100]], minlength=PEOPLE)
         caught.append(
             len(cases) / np.sum((first == 1) & (np.bincount(room, minlength=PEOPLE) == 2))
         )

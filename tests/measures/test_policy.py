@@ -22,17 +22,17 @@ LOCKDOWN = {"disease.beta": 1, "response.activity": 0}
 @both_engines
 @pytest.mark.parametrize("cases", [3, 12])
 def test_the_response_starts_at_the_midnight_after_the_nth_detection(engine, cases):
-    outbreak = one_run(engine, LOCKDOWN, {"response.at_detected_cases": cases})
-    day = int(np.argmax(daily(outbreak)["cumulative_detected"] >= cases))
-    assert outbreak.response_day == day > 0
-    assert day - 1 < spread(outbreak)["infected_at"].max() < day
+    replicate = one_run(engine, LOCKDOWN, {"response.at_detected_cases": cases})
+    day = int(np.argmax(daily(replicate)["cumulative_detected"] >= cases))
+    assert replicate.response_day == day > 0
+    assert day - 1 < spread(replicate)["infected_at"].max() < day
 
 
 @both_engines
 def test_a_response_that_is_never_set_off_tests_nobody(engine):
-    outbreak = one_run(engine, NO_SPREAD, {"response.at_detected_cases": 21})
-    assert outbreak.response_day is None
-    assert not daily(outbreak)["tests"].any()
+    replicate = one_run(engine, NO_SPREAD, {"response.at_detected_cases": 21})
+    assert replicate.response_day is None
+    assert not daily(replicate)["tests"].any()
 
 
 @both_engines

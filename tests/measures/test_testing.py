@@ -47,9 +47,9 @@ def test_everyone_is_tested_once_a_cycle_from_the_response_on(engine):
 @both_engines
 def test_a_perfect_daily_test_finds_exposed_people_after_the_delay(engine):
     exposed = {"disease.initial_exposed": 30, "testing.delay_hours": 36}
-    outbreak = one_run(engine, LASTING, NO_CASES, NO_SPREAD, every(1), PERFECT_TEST, exposed)
-    np.testing.assert_allclose(outbreak.cases["removed_at"], [1.5] * 30, atol=1e-5)
-    assert daily(outbreak)["cumulative_detected"].tolist() == [0, 0] + [30] * 9
+    replicate = one_run(engine, LASTING, NO_CASES, NO_SPREAD, every(1), PERFECT_TEST, exposed)
+    np.testing.assert_allclose(replicate.cases["removed_at"], [1.5] * 30, atol=1e-5)
+    assert daily(replicate)["cumulative_detected"].tolist() == [0, 0] + [30] * 9
 
 
 @pytest.mark.parametrize(
@@ -77,10 +77,10 @@ def test_false_positives_are_isolated_and_released(engine):
         "testing.isolation_days": 3,
         "changes": [{"day": 1, "test_cycle_days": 100_000}],
     }
-    outbreak = one_run(engine, NO_CASES, every(1), once)
-    assert daily(outbreak)["isolated"].tolist() == [0] + [PEOPLE] * 3 + [0] * 7
-    assert outcomes(daily_counts(outbreak))["isolation_days"] == 3 * PEOPLE
-    assert (daily(outbreak)["susceptible"] == PEOPLE).all()
+    replicate = one_run(engine, NO_CASES, every(1), once)
+    assert daily(replicate)["isolated"].tolist() == [0] + [PEOPLE] * 3 + [0] * 7
+    assert outcomes(daily_counts(replicate))["isolation_days"] == 3 * PEOPLE
+    assert (daily(replicate)["susceptible"] == PEOPLE).all()
 
 
 def test_false_positives_come_at_one_minus_the_specificity():

@@ -33,8 +33,8 @@ FOUND_ON_DAY_2 = (
 )
 
 
-def quarantined(outbreak):
-    return set(np.flatnonzero(np.isfinite(outbreak.persons["quarantined_from"])))
+def quarantined(replicate):
+    return set(np.flatnonzero(np.isfinite(replicate.persons["quarantined_from"])))
 
 
 @pytest.mark.parametrize(("lookback_days", "min_minutes"), [(3, 15), (2, 5)])
@@ -52,28 +52,28 @@ def test_the_traced_are_those_seen_beside_a_case_for_long_enough(lookback_days, 
     model.advance(2 * model.ticks_per_day)
     close = {other for (_, other), total in minutes.items() if total >= min_minutes}
     assert len(close) > 50
-    assert quarantined(model._walk.outbreak) == close - set(cases)
+    assert quarantined(model._walk.replicate) == close - set(cases)
 
 
 @both_engines
 def test_quarantine_starts_after_the_delay_and_lasts_its_days(engine):
     timing = {"tracing.delay_days": 2, "tracing.quarantine_days": 3}
-    outbreak = one_run(engine, FOUND_ON_DAY_2, NO_SPREAD, timing)
-    people = len(quarantined(outbreak))
+    replicate = one_run(engine, FOUND_ON_DAY_2, NO_SPREAD, timing)
+    people = len(quarantined(replicate))
     assert people > 50
-    assert daily(outbreak)["quarantined"].tolist() == [0] * 6 + [people] * 3 + [0] * 2
+    assert daily(replicate)["quarantined"].tolist() == [0] * 6 + [people] * 3 + [0] * 2
 
 
 @both_engines
 def test_full_tracing_catches_everyone_a_case_infected(engine):
     # Only the first cases are tested in time: the others are still in E, which this test misses.
     settings = {"tracing.min_minutes": 0, "testing.sensitivity_exposed": 0, "disease.beta": 1}
-    outbreak = one_run(engine, FOUND_ON_DAY_2, settings)
-    first = spread(outbreak)[spread(outbreak)["generation"] == 1]["person"]
+    replicate = one_run(engine, FOUND_ON_DAY_2, settings)
+    first = spread(replicate)[spread(replicate)["generation"] == 1]["person"]
     assert len(first) > 10
-    assert set(first) <= quarantined(outbreak)
-    late = spread(outbreak)[spread(outbreak)["infected_at"] > 3]
-    assert not quarantined(outbreak) & {*late["person"], *late["source"]}
+    assert set(first) <= quarantined(replicate)
+    late = spread(replicate)[spread(replicate)["infected_at"] > 3]
+    assert not quarantined(replicate) & {*late["person"], *late["source"]}
 
 
 def test_coverage_is_the_share_of_contacts_found():
@@ -88,17 +88,17 @@ def test_coverage_is_the_share_of_contacts_found():
 
 @both_engines
 def test_roommates_are_traced(engine):
-    outbreak = one_run(engine, FOUND_ON_DAY_2, NO_SPREAD, NOBODY_OUT, {"teams.room_size": 3})
-    room, cases = outbreak.cast.people.room, outbreak.cases["person"]
+    replicate = one_run(engine, FOUND_ON_DAY_2, NO_SPREAD, NOBODY_OUT, {"teams.room_size": 3})
+    room, cases = replicate.setup.people.room, replicate.cases["person"]
     mates = set(np.flatnonzero(np.isin(room, room[cases]))) - set(cases)
     assert mates
-    assert quarantined(outbreak) == mates
+    assert quarantined(replicate) == mates
 
 
 def test_replay_does_not_trace_meetings_with_people_who_had_not_arrived():
     teams = [{"country": "A", "people": 250}, {"country": "B", "people": 250, "arrival_day": 2}]
-    outbreak = one_run("replay", FOUND_ON_DAY_2, NO_SPREAD, {"arrivals.delegations": teams})
-    assert 200 < max(quarantined(outbreak)) < 250
+    replicate = one_run("replay", FOUND_ON_DAY_2, NO_SPREAD, {"arrivals.delegations": teams})
+    assert 200 < max(quarantined(replicate)) < 250
 
 
 @both_engines

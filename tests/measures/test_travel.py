@@ -33,9 +33,9 @@ def by_country(engine, *layers):
 
 @both_engines
 def test_guests_infect_only_while_they_are_there(engine):
-    outbreak = one_run(engine, LASTING, teams())
-    assert daily(outbreak)["present"].tolist() == [400] * 3 + [500] * 4 + [400] * 4
-    times = spread(outbreak)["infected_at"][spread(outbreak)["source"] >= 400]
+    replicate = one_run(engine, LASTING, teams())
+    assert daily(replicate)["present"].tolist() == [400] * 3 + [500] * 4 + [400] * 4
+    times = spread(replicate)["infected_at"][spread(replicate)["source"] >= 400]
     assert 2 < times.min() < 3
     assert 5 < times.max() < 6
 

@@ -9,10 +9,10 @@ import pytest
 
 from tests.tiny import tiny
 from village_sim import InputError, load_scenario, run
-from village_sim.model import cache, healthy
+from village_sim.model import cache, disease_free
 from village_sim.model.cache import Entry, cached, clear_entries, list_entries
 from village_sim.model.calibration import contact_curve
-from village_sim.model.healthy import movement_key
+from village_sim.model.disease_free import movement_key
 from village_sim.scenario.measures import Facilities
 from village_sim.scenario.saving import scenario_files
 
@@ -108,7 +108,7 @@ def test_the_key_follows_movement_and_nothing_else(monkeypatch):
         "facilities.dining_spacing": 1,
     }.items():
         assert key({name: value}) != plain, name
-    monkeypatch.setattr(healthy, "source_digest", lambda *modules: "edited kernels")
+    monkeypatch.setattr(disease_free, "source_digest", lambda *modules: "edited kernels")
     assert key() != plain
 
 

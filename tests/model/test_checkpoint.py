@@ -23,7 +23,7 @@ def finished(model):
         model.daily.to_csv(),
         model.transmissions.to_csv(),
         walk.measured_contacts(),
-        walk.movement() | {"seconds": 0},
+        walk.movement_figures() | {"seconds": 0},
     )
 
 

@@ -9,7 +9,7 @@ from mesa.discrete_space import OrthogonalVonNeumannGrid
 from tests.oracle.draws import below
 from tests.oracle.person import Person
 from tests.oracle.ways import Ways
-from village_sim.kernels.crowd import NEVER, OUTING
+from village_sim.kernels.movement_state import NEVER, OUTING
 from village_sim.kernels.states import Behaviour, Place, Purpose
 
 Outing = namedtuple("Outing", OUTING.names)
@@ -18,25 +18,25 @@ Outing = namedtuple("Outing", OUTING.names)
 class PlainVillage(mesa.Model):
     """Plays the day that `traffic` has planned and not yet begun. One step is one tick."""
 
-    def __init__(self, traffic):
+    def __init__(self, movement):
         super().__init__(rng=0)
-        crowd, village = traffic.crowd, traffic.site.map
-        self.key, self.tick, self.updates = traffic.tally("key"), traffic.tally("tick"), 0
+        crowd, village = movement.crowd, movement.site.map
+        self.key, self.tick, self.updates = movement.tally("key"), movement.tally("tick"), 0
         self.ticks_per_day = len(crowd.wheel)
         self.grid = OrthogonalVonNeumannGrid(
             (village.width, village.height), capacity=1, random=self.random
         )
-        landmarks = traffic.site.coordinates((crowd.routes.distance == 0).argmax(axis=1))
+        landmarks = movement.site.coordinates((crowd.routes.distance == 0).argmax(axis=1))
         self.ways = Ways(
             {(x, y) for y, x in np.argwhere(village.walkable).tolist()},
             list(zip(*(axis.tolist() for axis in landmarks), strict=True)),
         )
         self.spots = [tuple(spot) for spot in crowd.spots.tolist()]
         self.choices = {
-            Place.DINING: range(traffic.tally("seats")),
+            Place.DINING: range(movement.tally("seats")),
             Place.TRAINING: range(*crowd.first_spot[Place.TRAINING : Place.TRAINING + 2].tolist()),
         }
-        self.seat_limit = traffic.tally("seat_limit")
+        self.seat_limit = movement.tally("seat_limit")
         self.holders, self.timers, self.active = {}, defaultdict(list), []
         self.people = []
         for number, (agenda, plan) in enumerate(zip(crowd.agendas, crowd.plan, strict=True)):

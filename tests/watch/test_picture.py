@@ -153,7 +153,7 @@ def test_the_panel_reports_the_run(paused, written):
     written.clear()
     paused.frames()
     walk = paused.source.walk
-    counts = np.bincount(walk.outbreak.health(walk.time), minlength=4)
+    counts = np.bincount(walk.replicate.health(walk.time), minlength=4)
     r0 = 8 * 1.5 / 12 * (5 + 0.5 * 5)
     figures = {"Day 3", "8", "5", f"{r0:.2f}", f"{r0 * counts[0] / 400:.2f}", *map(str, counts)}
     assert figures | {f"{paused.moment.contacts:.1f}"} <= set(written)

@@ -18,8 +18,8 @@ _PLACES = {
 
 def describe_person(walk: Walk, stage: Stage, people: Snapshot, person: int) -> Followed:
     """Return a person's team, whereabouts and behaviour stack."""
-    traffic, zones = walk.traffic, walk.traffic.site.map.zones
-    agenda = traffic.crowd.agendas[person]
+    movement, zones = walk.movement, walk.movement.site.map.zones
+    agenda = movement.crowd.agendas[person]
     home = int(agenda["home_x"]), int(agenda["home_y"])
     here = int(people.x[person]), int(people.y[person])
 
@@ -33,7 +33,7 @@ def describe_person(walk: Walk, stage: Stage, people: Snapshot, person: int) -> 
         target = frame.target if has_target else None
         stack.append(Frame(frame.behaviour.name.lower(), frame.velocity, target, place))
 
-    record = walk.outbreak.persons[person]
+    record = walk.replicate.persons[person]
     if not people.present[person]:
         whereabouts = "Not in the village"
     elif record["isolated_from"] <= walk.time < record["isolated_until"]:
@@ -47,5 +47,5 @@ def describe_person(walk: Walk, stage: Stage, people: Snapshot, person: int) -> 
     else:
         whereabouts = f"At {here}, {_PLACES[Place(zones[here[::-1]])]}"
     residence = next(building.name for building in stage.residences if building.door == home)
-    team = traffic.people.countries[traffic.people.delegation[person]]
+    team = movement.people.countries[movement.people.delegation[person]]
     return Followed(person, f"{team}, {residence}", whereabouts, stack)

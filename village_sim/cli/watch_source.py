@@ -15,7 +15,7 @@ from village_sim.experiments.ensemble import WALKING, RunResult, result_of_walk
 from village_sim.meanfield.ode import solve_ode
 from village_sim.meanfield.reproduction import policy_r0
 from village_sim.model.calibration import calibrate
-from village_sim.model.engines import Walks
+from village_sim.model.engines import WalkEngine
 from village_sim.model.tables import DAILY_COLUMNS, daily_counts
 from village_sim.model.view import contact_heat, snapshot
 from village_sim.model.walk import Walk
@@ -52,9 +52,9 @@ class WalkSource:
 
     def start(self, progress: Progress) -> None:
         """Begin at opening, dropping any run so far with its changes."""
-        walk = Walk(Walks(self.planned, progress).cast, 0, progress)
+        walk = Walk(WalkEngine(self.planned, progress).setup, 0, progress)
         walk.advance(1)  # compiles, while the message about that is up
-        snapshot(walk), daily_counts(walk.outbreak)
+        snapshot(walk), daily_counts(walk.replicate)
         self._walk, self.changes, self._proposed = walk, {}, {}
         self._plan: Plan | None = None
         self._daily = np.zeros((0, len(DAILY_COLUMNS)), np.int64)
@@ -66,7 +66,7 @@ class WalkSource:
 
     def is_empty(self) -> bool:
         """Return whether everyone is indoors."""
-        return self.walk.traffic.tally("outdoors") == 0
+        return self.walk.movement.tally("outdoors") == 0
 
     def contact_heat(self) -> NDArray[np.int64]:
         """Return the pairs seen at each cell since opening."""
@@ -76,7 +76,7 @@ class WalkSource:
         """Return the village now."""
         walk, people = self.walk, snapshot(self.walk)
         if len(self._daily) != int(walk.time) + 1:
-            self._daily = daily_counts(walk.outbreak)[: int(walk.time) + 1]
+            self._daily = daily_counts(walk.replicate)[: int(walk.time) + 1]
         if self._plan is None or self._plan.coming_day != walk.days_started:
             self._plan = self._make_plan()
         daily = dict(zip(DAILY_COLUMNS, self._daily.T, strict=True))
@@ -86,8 +86,8 @@ class WalkSource:
             plan=self._plan,
             infections=self._infections_so_far(),
             daily=np.column_stack([daily["exposed"], daily["infectious"]]),
-            cumulative_infections=len(walk.outbreak.cases),
-            isolated=int(np.count_nonzero(walk.outbreak.isolated(walk.time))),
+            cumulative_infections=len(walk.replicate.cases),
+            isolated=int(np.count_nonzero(walk.replicate.isolated(walk.time))),
             contacts=self._contacts(daily),
             followed=None if follow is None else describe_person(walk, self.stage, people, follow),
         )
@@ -150,29 +150,29 @@ class WalkSource:
         return result
 
     def _scenario(self, changes: steering.Changes) -> Scenario:
-        return steering.steered(self.planned, changes, self.walk.outbreak.response_day)
+        return steering.steered(self.planned, changes, self.walk.replicate.response_day)
 
     def _make_plan(self) -> Plan:
-        outbreak, coming_day = self.walk.outbreak, self.walk.days_started
+        replicate, coming_day = self.walk.replicate, self.walk.days_started
         scenario = self._scenario(self._proposed)
-        policies = [p for p in timeline(scenario, outbreak.response_day) if p.day < scenario.days]
+        policies = [p for p in timeline(scenario, replicate.response_day) if p.day < scenario.days]
         coming = _levers(policy_on(policies, coming_day))
         later = ((p.day, _levers(p)) for p in policies if p.day > coming_day)
         return Plan(
-            today=_levers(outbreak.policy),
+            today=_levers(replicate.policy),
             coming=coming,
             coming_day=coming_day,
             later=next((step for step in later if step[1] != coming), None),
             other_measures=self._other_measures(),
             change_days=[policy.day for policy in policies[1:]],
-            r0=policy_r0(scenario, outbreak.policy),
+            r0=policy_r0(scenario, replicate.policy),
             ode_infected=_ode_infected(scenario) if self._proposed else self._planned_ode,
             unchanged_ode_infected=self._planned_ode if self._proposed else None,
         )
 
     def _other_measures(self) -> list[str]:
         """Return the scenario's other measures, without those that wait for the response."""
-        waiting = not self.walk.outbreak.policy.responding
+        waiting = not self.walk.replicate.policy.responding
         return [
             name
             for name, settings in measures_in_force(self.planned).items()
@@ -180,11 +180,11 @@ class WalkSource:
         ]
 
     def _infections_so_far(self) -> Infections:
-        walk, cases = self.walk, self.walk.outbreak.cases
+        walk, cases = self.walk, self.walk.replicate.cases
         if len(cases) > self._cases_seen:
             new, self._cases_seen = cases[self._cases_seen :], len(cases)
             new = new[new["source"] >= 0]
-            x, y = walk.traffic.site.coordinates(new["cell"])
+            x, y = walk.movement.site.coordinates(new["cell"])
             known = self._infections
             self._infections = Infections(
                 np.append(known.tick, new["infected_at"] * walk.ticks_per_day),
@@ -197,8 +197,8 @@ class WalkSource:
         """Return the contacts of a person who was free to go out yesterday, or so far on day 0."""
         walk = self.walk
         if walk.time < 1:
-            free = np.count_nonzero(walk.outbreak.free_until(0) > walk.time)
-            return walk.traffic.contacts_today / max(1, int(free))
+            free = np.count_nonzero(walk.replicate.free_until(0) > walk.time)
+            return walk.movement.contacts_today / max(1, int(free))
         away = daily["isolated"][-2:].mean() + daily["quarantined"][-1]
         return float(walk.contacts_by_day[int(walk.time) - 1] / max(1, daily["present"][-1] - away))
 

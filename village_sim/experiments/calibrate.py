@@ -7,7 +7,7 @@ import pandas as pd
 from village_sim.experiments.intervals import mean_interval
 from village_sim.model.cache import Entry, cached
 from village_sim.model.calibration import CURVE_ACTIVITIES, activity_of, calibrate, contact_curve
-from village_sim.model.healthy import healthy_days, measuring_days, movement_key
+from village_sim.model.disease_free import disease_free_days, measuring_days, movement_key
 from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario
 from village_sim.scenario.measures import Facilities
@@ -55,9 +55,9 @@ def _measure(
     def build() -> Entry:
         days, task = measuring_days(scenario), f"Measuring contacts at activity {activity:.3f}"
         daily, stuck = [], 0
-        for traffic in healthy_days(scenario, activity, facilities, days, progress, task):
-            daily.append(traffic.contacts_today / scenario.population)
-            stuck = max(stuck, traffic.tally("outdoors"))
+        for movement in disease_free_days(scenario, activity, facilities, days, progress, task):
+            daily.append(movement.contacts_today / scenario.population)
+            stuck = max(stuck, movement.tally("outdoors"))
         level = {"population": scenario.population, "activity": activity}
         return Entry({**level, "contacts": sum(daily) / days, "daily": daily, "stuck": stuck})
 

@@ -11,7 +11,7 @@ from village_sim.experiments.agreement import QUANTITIES, Curves
 from village_sim.experiments.daily_reproduction import DailyReproduction
 from village_sim.experiments.ensemble import RunResult, checked_replicates, observed_run
 from village_sim.experiments.intervals import Estimate
-from village_sim.experiments.parting import why_they_part
+from village_sim.experiments.ode_differences import ode_differences
 from village_sim.meanfield.ode import solve_ode
 from village_sim.meanfield.well_mixed import well_mixed_runs
 from village_sim.model.engines import EngineName, choose_engine
@@ -102,7 +102,7 @@ def compare(
     mixed = well_mixed_runs(scenario, _well_mixed_count(scenario, expected, replicates), progress)
     # Judged on the well-mixed runs, so that a measure which ends outbreaks is not taken for luck.
     by_chance = _share_ended_early(mixed, expected) >= _NOTABLE_EXTINCTION
-    notes = [*_chance_notes(agents, expected) * by_chance, *why_they_part(scenario), *runs.notes]
+    notes = [*_chance_notes(agents, expected) * by_chance, *ode_differences(scenario), *runs.notes]
     if not expected:
         notes.append(
             "With no initial cases, the ODE and the well-mixed process stay at 0. To compare with "

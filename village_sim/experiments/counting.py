@@ -13,10 +13,10 @@ import numpy as np
 
 from village_sim.errors import InputError
 from village_sim.experiments.intervals import Estimate, ratio_interval
-from village_sim.kernels.crowd import Rows
-from village_sim.model.engines import EngineName, Walks, prepare
+from village_sim.kernels.movement_state import Rows
+from village_sim.model.engines import EngineName, WalkEngine, prepare
 from village_sim.model.measures import acts_daily
-from village_sim.model.replay import Replay, replay_obstacle
+from village_sim.model.replay import ReplayEngine, replay_obstacle
 from village_sim.model.threads import map_in_threads
 from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario, load_scenario
@@ -120,7 +120,7 @@ class _Chains:
         self._usual_days = min(MAX_DAYS, math.ceil((6 + generations.stop) * course_days))
 
         @cache
-        def lasting(days: int) -> Replay | Walks:
+        def lasting(days: int) -> ReplayEngine | WalkEngine:
             longer = scenario.model_copy(update={"days": days})
             return prepare(longer, engine, progress, generations.stop)
 

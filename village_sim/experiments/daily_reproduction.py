@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from village_sim.experiments.intervals import Estimate, mean_interval
-from village_sim.model.outbreak import Outbreak
+from village_sim.model.replicate import Replicate
 
 _MOST_GROUPS = 50
 _FEWEST_EXITS = 30  # from each stage on a day; a ratio over fewer is biased
@@ -29,13 +29,13 @@ class DailyReproduction:
         self._events = np.zeros((min(replicates, _MOST_GROUPS), 5, days), np.int64)
         self._lock = Lock()
 
-    def add(self, outbreak: Outbreak) -> None:
+    def add(self, replicate: Replicate) -> None:
         """Count one outbreak. Threads may call this at once."""
-        cases = outbreak.cases
+        cases = replicate.cases
         infected, onset, removed, source = (
             cases[name].copy() for name in ("infected_at", "onset_at", "removed_at", "source")
         )
-        source_onset = onset[outbreak.persons["case"][source]]
+        source_onset = onset[replicate.persons["case"][source]]
         by_exposed = (source >= 0) & (infected < source_onset)
         began_in_e, reached_i = onset > infected, onset < removed
         times = (
@@ -48,7 +48,7 @@ class DailyReproduction:
         days = self._days
         events = [np.bincount(np.minimum(t, days).astype(np.intp), None, days + 1) for t in times]
         with self._lock:
-            self._events[outbreak.replicate % len(self._events)] += np.array(events)[:, :days]
+            self._events[replicate.number % len(self._events)] += np.array(events)[:, :days]
 
     def estimate(self) -> Estimate:
         """Return ℜ for each day with its jackknife interval, and NaN where events are too few."""

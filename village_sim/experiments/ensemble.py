@@ -6,13 +6,18 @@ from threading import Event
 import numpy as np
 
 from village_sim.errors import InputError
-from village_sim.experiments.pooling import Replicate, collect, describe_recordings, summarise
+from village_sim.experiments.pooling import (
+    ReplicateSummary,
+    collect,
+    describe_recordings,
+    summarise,
+)
 from village_sim.experiments.run_result import RunResult
-from village_sim.model.engines import EngineName, Walks, choose_engine
-from village_sim.model.outbreak import Outbreak
-from village_sim.model.replay import Replay
+from village_sim.model.engines import EngineName, WalkEngine, choose_engine
+from village_sim.model.movement import COMPILING
+from village_sim.model.replay import ReplayEngine
+from village_sim.model.replicate import Replicate
 from village_sim.model.threads import map_in_threads
-from village_sim.model.traffic import COMPILING
 from village_sim.model.walk import Walk
 from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario, ScenarioLike, load_scenario
@@ -53,7 +58,7 @@ def observed_run(
     replicates: int,
     transmissions: bool,
     progress: Progress,
-    observe: Callable[[Outbreak], None] = lambda outbreak: None,
+    observe: Callable[[Replicate], None] = lambda replicate: None,
 ) -> RunResult:
     """Run checked settings, and hand each finished outbreak to `observe`, on any thread."""
     scenario = load_scenario(scenario, {"run.engine": name, "run.replicates": replicates})
@@ -61,9 +66,9 @@ def observed_run(
     if not transmissions:
         logged.set()
     if name == "walk":
-        walks = Walks(scenario, progress)
+        walks = WalkEngine(scenario, progress)
         return collect(scenario, _walked(walks, replicates, logged, progress, observe), logged)
-    replay = Replay(scenario, progress)
+    replay = ReplayEngine(scenario, progress)
     result = collect(scenario, _replayed(replay, replicates, logged, progress, observe), logged)
     describe_recordings(replay, result)
     return result
@@ -71,9 +76,9 @@ def observed_run(
 
 def result_of_walk(walk: Walk) -> RunResult:
     """Return the result of a walk that its caller has run, to closing or to the last midnight."""
-    scenario = load_scenario(walk.outbreak.scenario, {"run.engine": "walk", "run.replicates": 1})
-    result = collect(scenario, [summarise(walk.outbreak, True, walk)], Event())
-    if number := walk.outbreak.replicate:
+    scenario = load_scenario(walk.replicate.scenario, {"run.engine": "walk", "run.replicates": 1})
+    result = collect(scenario, [summarise(walk.replicate, True, walk)], Event())
+    if number := walk.replicate.number:
         result.notes.append(f"This is replicate {number} of its seed; the files number it 0.")
     return result
 
@@ -92,24 +97,24 @@ def checked_replicates(scenario: Scenario, replicates: int | None, default: int)
 
 
 def _walked(
-    walks: Walks,
+    walks: WalkEngine,
     replicates: int,
     logged: Event,
     progress: Progress,
-    observe: Callable[[Outbreak], None],
-) -> Iterator[Replicate]:
+    observe: Callable[[Replicate], None],
+) -> Iterator[ReplicateSummary]:
     days, stopped = walks.scenario.days, Event()
     days_done = np.zeros(replicates, np.int64)
-    Walk(walks.cast, 0, progress).advance(1)  # compiles under its own message
+    Walk(walks.setup, 0, progress).advance(1)  # compiles under its own message
 
-    def walk_one(replicate: int) -> Replicate:
-        walk = Walk(walks.cast, replicate)
+    def walk_one(number: int) -> ReplicateSummary:
+        walk = Walk(walks.setup, number)
         while not (walk.finished or stopped.is_set()):
             walk.advance(walk.ticks_per_day)
-            days_done[replicate] += 1
+            days_done[number] += 1
             progress(WALKING, int(days_done.sum()), replicates * days)
-        observe(walk.outbreak)
-        return summarise(walk.outbreak, not logged.is_set(), walk)
+        observe(walk.replicate)
+        return summarise(walk.replicate, not logged.is_set(), walk)
 
     progress(WALKING, 0, replicates * days)
     try:
@@ -119,22 +124,22 @@ def _walked(
 
 
 def _replayed(
-    replay: Replay,
+    replay: ReplayEngine,
     replicates: int,
     logged: Event,
     progress: Progress,
-    observe: Callable[[Outbreak], None],
-) -> Iterator[Replicate]:
-    def replay_one(replicate: int) -> Replicate:
-        outbreak = replay.run(replicate)
-        observe(outbreak)
-        return summarise(outbreak, not logged.is_set())
+    observe: Callable[[Replicate], None],
+) -> Iterator[ReplicateSummary]:
+    def replay_one(number: int) -> ReplicateSummary:
+        replicate = replay.run(number)
+        observe(replicate)
+        return summarise(replicate, not logged.is_set())
 
-    def replay_some(first: int) -> list[Replicate]:
+    def replay_some(first: int) -> list[ReplicateSummary]:
         numbers = range(first, min(first + _REPLAYS_PER_TASK, replicates))
         return [replay_one(number) for number in numbers]
 
-    if not Replay.is_compiled():
+    if not ReplayEngine.is_compiled():
         progress(COMPILING, 0, None)
         replay.run(0)
     firsts = range(0, replicates, _REPLAYS_PER_TASK)

@@ -11,8 +11,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from village_sim.experiments.run_result import RunResult
-from village_sim.model.outbreak import Outbreak
-from village_sim.model.replay import Replay
+from village_sim.model.replay import ReplayEngine
+from village_sim.model.replicate import Replicate
 from village_sim.model.tables import (
     TRANSMISSION_COLUMNS,
     daily_counts,
@@ -30,7 +30,7 @@ _NOTABLE_SEAT_WAITS = 0.5  # per meal; a wait is two minutes
 
 
 @dataclass(frozen=True)
-class Replicate:
+class ReplicateSummary:
     """What is kept of one run."""
 
     counts: NDArray[np.int64]
@@ -40,22 +40,22 @@ class Replicate:
     measured: dict[str, Any]
 
 
-def summarise(outbreak: Outbreak, log: bool, walk: Walk | None = None) -> Replicate:
+def summarise(replicate: Replicate, log: bool, walk: Walk | None = None) -> ReplicateSummary:
     """Reduce an outbreak to its counts, and with `log` its transmissions."""
-    counts = daily_counts(outbreak)[: int(walk.time) + 1 if walk else None]
-    day = outbreak.response_day
-    return Replicate(
+    counts = daily_counts(replicate)[: int(walk.time) + 1 if walk else None]
+    day = replicate.response_day
+    return ReplicateSummary(
         counts=counts,
-        response_day=day if day is not None and day < outbreak.scenario.days else None,
-        transmissions=transmission_table(outbreak) if log else None,
-        delegations=delegation_counts(outbreak),
-        measured={"contacts": walk.measured_contacts(), "movement": walk.movement()}
+        response_day=day if day is not None and day < replicate.scenario.days else None,
+        transmissions=transmission_table(replicate) if log else None,
+        delegations=delegation_counts(replicate),
+        measured={"contacts": walk.measured_contacts(), "movement": walk.movement_figures()}
         if walk
         else {},
     )
 
 
-def collect(scenario: Scenario, replicates: Iterable[Replicate], logged: Event) -> RunResult:
+def collect(scenario: Scenario, replicates: Iterable[ReplicateSummary], logged: Event) -> RunResult:
     """Pool replicates in order, and set `logged` once there are enough transmissions."""
     counts: list[NDArray[np.int64]] = []
     response_days, logs, measured, rows = [], [], [], 0
@@ -118,7 +118,7 @@ def _delegation_table(
     )
 
 
-def describe_recordings(replay: Replay, result: RunResult) -> None:
+def describe_recordings(replay: ReplayEngine, result: RunResult) -> None:
     """Add to a result what was measured while its recordings were made."""
     policies = possible_policies(replay.scenario)
     recorded = [replay.recorded(policy) for policy in policies]

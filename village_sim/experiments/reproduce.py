@@ -7,7 +7,7 @@ import pandas as pd
 from village_sim.errors import InputError
 from village_sim.experiments.agreement import QUANTITIES, error_table, mean_count, named
 from village_sim.experiments.ensemble import checked_replicates, run
-from village_sim.experiments.parting import why_they_part
+from village_sim.experiments.ode_differences import ode_differences
 from village_sim.experiments.reproduce_claims import claim_table
 from village_sim.experiments.reproduce_settings import EXPERIMENTS, Runs, Setting
 from village_sim.meanfield.ode import solve_ode
@@ -125,7 +125,7 @@ def _tables(
 def _notes(runs: list[Runs]) -> list[str]:
     own = runs[0].scenario
     study = EXPERIMENTS[0].settings[0].applied_to(load_scenario("baseline"), own.days, 1)
-    notes = why_they_part(own)
+    notes = ode_differences(own)
     if notes or not runs[0].ode.equals(solve_ode(study)):
         notes.insert(
             0,

@@ -35,7 +35,7 @@ def steered(planned: Scenario, changes: Changes, response_day: int | None) -> Sc
 
 def coming_policy(walk: Walk, planned: Scenario, changes: Changes) -> Policy:
     """Return the policy of the first day that has not started, under some changes."""
-    response_day = walk.outbreak.response_day
+    response_day = walk.replicate.response_day
     scenario = steered(planned, changes, response_day)
     return policy_on(timeline(scenario, response_day), walk.days_started)
 

@@ -17,7 +17,7 @@ from village_sim.experiments.counting import (
 from village_sim.experiments.crossing import FOUND as FOUND
 from village_sim.experiments.crossing import find_crossing
 from village_sim.experiments.intervals import Estimate
-from village_sim.experiments.parting import why_they_part
+from village_sim.experiments.ode_differences import ode_differences
 from village_sim.experiments.sweep.values import expand
 from village_sim.meanfield.reproduction import reproduction_number
 from village_sim.model.calibration import contact_curve
@@ -191,7 +191,7 @@ def _by_cycle(scenario: Scenario, cycles: Iterable[float] | str | None) -> dict[
 
 def _notes(scenario: Scenario, counts: list[Count]) -> list[str]:
     start = {"population": scenario.population, "response.day": 0, "response.contacts": 0}
-    notes = why_they_part(load_scenario(closed_village(scenario), start))
+    notes = ode_differences(load_scenario(closed_village(scenario), start))
     if closed_village(scenario) != scenario:
         notes.append(
             "ℜ₀ describes a full village under the response, so arrivals, departures, infections "

@@ -1,10 +1,10 @@
 """The five behaviours. `movement.move` calls the one on top of each person's stack."""
 
 from village_sim.kernels.compiling import called, index, inlined, whole
-from village_sim.kernels.crowd import (
+from village_sim.kernels.movement_state import (
     NEVER,
     NOBODY,
-    Crowd,
+    MovementState,
     Row,
     beneath,
     cell_at,
@@ -37,7 +37,7 @@ def is_chasing(walker: Row) -> bool:
 
 
 @inlined
-def wander(crowd: Crowd, person: int, tick: int) -> None:
+def wander(crowd: MovementState, person: int, tick: int) -> None:
     """Pick one of the four directions, and step if that cell is free."""
     walker = crowd.walkers[index(person)]
     if tick >= walker.until:
@@ -51,7 +51,7 @@ def wander(crowd: Crowd, person: int, tick: int) -> None:
 
 
 @inlined
-def chase(crowd: Crowd, person: int, tick: int) -> bool:
+def chase(crowd: MovementState, person: int, tick: int) -> bool:
     """Steer for the target and step. Return False if the next cell holds someone or something."""
     walker = crowd.walkers[index(person)]
     dx, dy = walker.target_x - walker.x, walker.target_y - walker.y
@@ -66,7 +66,7 @@ def chase(crowd: Crowd, person: int, tick: int) -> bool:
 
 
 @inlined
-def avoid(crowd: Crowd, person: int, tick: int) -> None:
+def avoid(crowd: MovementState, person: int, tick: int) -> None:
     """Start a detour round the obstacle ahead: a chase to a waypoint, which replaces any other."""
     walker = crowd.walkers[index(person)]
     if walker.behaviour != Behaviour.AVOID:
@@ -99,7 +99,7 @@ def avoid(crowd: Crowd, person: int, tick: int) -> None:
 
 
 @inlined
-def stay(crowd: Crowd, person: int) -> None:
+def stay(crowd: MovementState, person: int) -> None:
     """Stand still, or go in at the door, until a set tick. A timer ends it: it costs no updates."""
     walker = crowd.walkers[index(person)]
     walker.vx, walker.vy = 0, 0
@@ -110,7 +110,7 @@ def stay(crowd: Crowd, person: int) -> None:
 
 
 @inlined
-def start_yield(crowd: Crowd, person: int) -> None:
+def start_yield(crowd: MovementState, person: int) -> None:
     """Save the velocity and wait out this tick for the person ahead."""
     walker = crowd.walkers[index(person)]
     # Oscillating looks like moving, and so does chasing one fresh waypoint after another. Being
@@ -127,7 +127,7 @@ def start_yield(crowd: Crowd, person: int) -> None:
 
 
 @inlined
-def yield_(crowd: Crowd, person: int, tick: int) -> None:
+def yield_(crowd: MovementState, person: int, tick: int) -> None:
     """Step in if the cell has cleared. Otherwise step aside, or swap if that never helps."""
     walker, saved = crowd.walkers[index(person)], beneath(crowd, person)
     vx, vy = whole(saved.vx), whole(saved.vy)
@@ -147,7 +147,7 @@ def yield_(crowd: Crowd, person: int, tick: int) -> None:
 
 
 @inlined
-def _swap(crowd: Crowd, person: int, vx: int, vy: int, tick: int) -> bool:
+def _swap(crowd: MovementState, person: int, vx: int, vy: int, tick: int) -> bool:
     """Change places with the person ahead, if they are not going anywhere just now."""
     walker = crowd.walkers[index(person)]
     x, y = whole(walker.x), whole(walker.y)
@@ -170,7 +170,7 @@ def _swap(crowd: Crowd, person: int, vx: int, vy: int, tick: int) -> bool:
 
 
 @called
-def _return_to_spot(crowd: Crowd, person: int, tick: int) -> None:
+def _return_to_spot(crowd: MovementState, person: int, tick: int) -> None:
     """Send back someone who gave up their place, or a full hall would scatter its diners."""
     cancel_timer(crowd, person)
     crowd.walkers[index(person)].until -= tick  # a length again, until they are back
@@ -180,7 +180,7 @@ def _return_to_spot(crowd: Crowd, person: int, tick: int) -> None:
 
 
 @inlined
-def start_trip(crowd: Crowd, person: int, tick: int) -> None:
+def start_trip(crowd: MovementState, person: int, tick: int) -> None:
     """Begin the chase that has come to the top, along the row or the column at random."""
     walker = crowd.walkers[index(person)]
     dx, dy = walker.target_x - walker.x, walker.target_y - walker.y

@@ -6,18 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from village_sim.kernels.compiling import called, inlined, kernel
-from village_sim.kernels.crowd import Row
-from village_sim.kernels.epidemic import Epidemic, is_isolated, ledger_row
+from village_sim.kernels.disease_state import DiseaseState, is_isolated, ledger_row
+from village_sim.kernels.movement_state import Row
 
 
 @inlined
-def _release_row(epidemic: Epidemic, time: float) -> int:
+def _release_row(epidemic: DiseaseState, time: float) -> int:
     """Return the first row without a person. A midnight's row precedes its releases."""
     return ledger_row(epidemic, np.floor(time) + 1)
 
 
 @inlined
-def _book_isolation(epidemic: Epidemic, person: Row, count: float) -> None:
+def _book_isolation(epidemic: DiseaseState, person: Row, count: float) -> None:
     start = epidemic.ledger[ledger_row(epidemic, person.isolated_from)]
     start.isolated += count
     start.detected += count
@@ -25,7 +25,7 @@ def _book_isolation(epidemic: Epidemic, person: Row, count: float) -> None:
 
 
 @inlined
-def _end_quarantine(epidemic: Epidemic, person: Row, time: float) -> None:
+def _end_quarantine(epidemic: DiseaseState, person: Row, time: float) -> None:
     if person.quarantined_from <= time < person.quarantined_until:
         epidemic.ledger[_release_row(epidemic, person.quarantined_until)].quarantined += 1
         epidemic.ledger[ledger_row(epidemic, time)].quarantined -= 1
@@ -33,7 +33,7 @@ def _end_quarantine(epidemic: Epidemic, person: Row, time: float) -> None:
 
 
 @called
-def isolate(epidemic: Epidemic, who: int, time: float) -> None:
+def isolate(epidemic: DiseaseState, who: int, time: float) -> None:
     """Count a detection and isolate a person. A case is removed from that moment, for good."""
     person = epidemic.people[who]
     if is_isolated(person, time):
@@ -53,14 +53,18 @@ def isolate(epidemic: Epidemic, who: int, time: float) -> None:
 
 
 @kernel
-def isolate_all(epidemic: Epidemic, people: NDArray[np.int64], times: NDArray[np.float64]) -> None:
+def isolate_all(
+    epidemic: DiseaseState, people: NDArray[np.int64], times: NDArray[np.float64]
+) -> None:
     """Isolate each person at their time, which must fall today."""
     for row in range(len(people)):
         isolate(epidemic, people[row], times[row])
 
 
 @kernel
-def quarantine_all(epidemic: Epidemic, people: NDArray[np.int64], now: float, until: float) -> None:
+def quarantine_all(
+    epidemic: DiseaseState, people: NDArray[np.int64], now: float, until: float
+) -> None:
     """Keep people in their rooms until a time, in place of any quarantine they are in."""
     for who in people:
         person = epidemic.people[who]
@@ -73,7 +77,7 @@ def quarantine_all(epidemic: Epidemic, people: NDArray[np.int64], now: float, un
 
 
 @kernel
-def depart_all(epidemic: Epidemic, people: NDArray[np.int64], now: float) -> None:
+def depart_all(epidemic: DiseaseState, people: NDArray[np.int64], now: float) -> None:
     """Take people out of the village, and out of reach of quarantine and detection."""
     for who in people:
         person = epidemic.people[who]

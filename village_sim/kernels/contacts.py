@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from village_sim.kernels.compiling import called, index, inlined, kernel, whole
-from village_sim.kernels.crowd import TAKEN, Crowd, Rows, cell_at
+from village_sim.kernels.movement_state import TAKEN, MovementState, Rows, cell_at
 
 # Half of the eight neighbours, so that each pair is seen once.
 FORWARD = ((1, 0), (-1, 1), (0, 1), (1, 1))
@@ -56,7 +56,7 @@ def count_pairs(cells: NDArray[np.uint8], stride: int, pairs: NDArray[np.uint16]
 
 
 @inlined
-def record_pairs(crowd: Crowd, recorder: Recorder, sample: int) -> None:
+def record_pairs(crowd: MovementState, recorder: Recorder, sample: int) -> None:
     """Lengthen the pairings that go on, and start new ones. Each person may need four rows."""
     for slot in range(crowd.tally[0].outdoors):
         person = index(crowd.outdoors[index(slot)])

@@ -13,15 +13,15 @@ from numpy.typing import NDArray
 
 from village_sim.kernels.compiling import called, index, inlined, kernel, whole
 from village_sim.kernels.confinement import isolate
-from village_sim.kernels.crowd import NOBODY, Row
-from village_sim.kernels.epidemic import SUSCEPTIBLE, Epidemic, is_free
+from village_sim.kernels.disease_state import SUSCEPTIBLE, DiseaseState, is_free
+from village_sim.kernels.movement_state import NOBODY, Row
 from village_sim.kernels.random import below, exponential, gamma, uniform
 from village_sim.kernels.states import Place, Purpose
 
 
 @called
 def infect(
-    epidemic: Epidemic, who: int, time: float, source: int, cell: int, place: int, in_i: bool
+    epidemic: DiseaseState, who: int, time: float, source: int, cell: int, place: int, in_i: bool
 ) -> None:
     """Make a susceptible person a case, in E unless `in_i`, and draw their course."""
     rules, person = epidemic.rules[0], epidemic.people[index(who)]
@@ -56,7 +56,7 @@ def infect(
 
 
 @inlined
-def renew_exposure(epidemic: Epidemic, case: Row) -> None:
+def renew_exposure(epidemic: DiseaseState, case: Row) -> None:
     """Draw the exposure that leads to a case's next chance to infect."""
     case.chances += 1
     draw = exponential(
@@ -66,7 +66,7 @@ def renew_exposure(epidemic: Epidemic, case: Row) -> None:
 
 
 @inlined
-def stage_factor(epidemic: Epidemic, case: Row, time: float) -> float:
+def stage_factor(epidemic: DiseaseState, case: Row, time: float) -> float:
     """Return a case's hazard at a time, over their peak hazard."""
     rules = epidemic.rules[0]
     factor = rules.exposed_factor if time < case.onset_at else rules.infectious_factor
@@ -74,7 +74,7 @@ def stage_factor(epidemic: Epidemic, case: Row, time: float) -> float:
 
 
 @inlined
-def transmits(epidemic: Epidemic, case: Row, who: int, time: float, cell: int) -> bool:
+def transmits(epidemic: DiseaseState, case: Row, who: int, time: float, cell: int) -> bool:
     """Decide a case's present chance to infect a person at a cell."""
     rules = epidemic.rules[0]
     source, target = epidemic.people[index(case.person)], epidemic.people[index(who)]
@@ -90,7 +90,7 @@ def transmits(epidemic: Epidemic, case: Row, who: int, time: float, cell: int) -
 
 
 @inlined
-def _progress(epidemic: Epidemic, case: Row) -> None:
+def _progress(epidemic: DiseaseState, case: Row) -> None:
     """Spend today's time in I, and fix the moment of removal if it falls today."""
     rules = epidemic.rules[0]
     start = max(case.onset_at, float(rules.day))
@@ -107,7 +107,7 @@ def _progress(epidemic: Epidemic, case: Row) -> None:
 
 
 @kernel
-def start_day(epidemic: Epidemic, day: int) -> None:
+def start_day(epidemic: DiseaseState, day: int) -> None:
     """Move to a new day under the present rules: drop the removed, and find today's removals."""
     rules = epidemic.rules[0]
     rules.day = day
@@ -124,7 +124,7 @@ def start_day(epidemic: Epidemic, day: int) -> None:
 
 
 @kernel
-def seed_cases(epidemic: Epidemic, infectious: int, exposed: int) -> None:
+def seed_cases(epidemic: DiseaseState, infectious: int, exposed: int) -> None:
     """Infect people at random at time 0. There must be that many present."""
     rules, attempt = epidemic.rules[0], whole(0)
     while rules.cases < infectious + exposed:
@@ -137,7 +137,7 @@ def seed_cases(epidemic: Epidemic, infectious: int, exposed: int) -> None:
 
 @kernel
 def infect_all(
-    epidemic: Epidemic,
+    epidemic: DiseaseState,
     people: NDArray[np.int64],
     sources: NDArray[np.int64],
     cells: NDArray[np.int64],
@@ -151,7 +151,7 @@ def infect_all(
 
 
 @kernel
-def hazards_per_sample(epidemic: Epidemic, time: float) -> NDArray[np.float64]:
+def hazards_per_sample(epidemic: DiseaseState, time: float) -> NDArray[np.float64]:
     """Return the hazard that each person poses to an unprotected neighbour."""
     hazards = np.zeros(len(epidemic.people))
     for number in epidemic.ongoing[: epidemic.rules[0].ongoing]:

@@ -2,11 +2,11 @@
 
 from village_sim.kernels.behaviours import avoid, start_trip, stay
 from village_sim.kernels.compiling import called, inlined, whole
-from village_sim.kernels.crowd import (
+from village_sim.kernels.movement_state import (
     FREE,
     NEVER,
     NOBODY,
-    Crowd,
+    MovementState,
     Row,
     beneath,
     look_at,
@@ -25,7 +25,7 @@ SPOT_RETRIES_PER_DAY = 720  # that is, every two minutes
 
 
 @inlined
-def end_stay(crowd: Crowd, person: int, tick: int) -> None:
+def end_stay(crowd: MovementState, person: int, tick: int) -> None:
     """Act on a timer: leave the room for the next outing, or set off for home."""
     walker = crowd.walkers[person]
     indoors = walker.indoors
@@ -45,7 +45,7 @@ def end_stay(crowd: Crowd, person: int, tick: int) -> None:
 
 
 @inlined
-def _set_out(crowd: Crowd, person: int, tick: int) -> bool:
+def _set_out(crowd: MovementState, person: int, tick: int) -> bool:
     """Stack up the next outing. If it is too late or the place is full, stay and return False."""
     walker, agenda = crowd.walkers[person], crowd.agendas[person]
     outing = crowd.plan[person, agenda.outing]
@@ -65,7 +65,7 @@ def _set_out(crowd: Crowd, person: int, tick: int) -> bool:
 
 
 @inlined
-def _stack_outing(crowd: Crowd, person: int, place: int, spot: int, ticks: int) -> None:
+def _stack_outing(crowd: MovementState, person: int, place: int, spot: int, ticks: int) -> None:
     """Push the way home, then the visit, then the way there."""
     walker, agenda = crowd.walkers[person], crowd.agendas[person]
     push(crowd, person, Behaviour.CHASE)
@@ -80,7 +80,7 @@ def _stack_outing(crowd: Crowd, person: int, place: int, spot: int, ticks: int) 
 
 
 @inlined
-def _take_spot(crowd: Crowd, person: int, outing: Row) -> int:
+def _take_spot(crowd: MovementState, person: int, outing: Row) -> int:
     """Return where an outing leads. Seats and training spots are held from setting out."""
     spot, tally = whole(outing.spot), crowd.tally[0]
     if outing.place != Place.DINING and outing.place != Place.TRAINING:
@@ -107,7 +107,7 @@ def _take_spot(crowd: Crowd, person: int, outing: Row) -> int:
 
 
 @called
-def random_spot(crowd: Crowd, person: int, place: int, counter: int) -> int:
+def random_spot(crowd: MovementState, person: int, place: int, counter: int) -> int:
     """Draw one of a place's spots within reach of a person's home, or any if there is none.
 
     If everyone crossed a very large village for each meal, its middle would jam.
@@ -123,7 +123,7 @@ def random_spot(crowd: Crowd, person: int, place: int, counter: int) -> int:
 
 
 @inlined
-def spot_count(crowd: Crowd, place: int) -> int:
+def spot_count(crowd: MovementState, place: int) -> int:
     """Return how many of a place's spots are in use."""
     if place == Place.DINING:
         return crowd.tally[0].seats
@@ -131,7 +131,7 @@ def spot_count(crowd: Crowd, place: int) -> int:
 
 
 @inlined
-def _release_spot(crowd: Crowd, person: int) -> None:
+def _release_spot(crowd: MovementState, person: int) -> None:
     agenda = crowd.agendas[person]
     if agenda.spot != NOBODY:
         crowd.holder[agenda.spot] = NOBODY
@@ -140,12 +140,12 @@ def _release_spot(crowd: Crowd, person: int) -> None:
 
 
 @inlined
-def _next_start(crowd: Crowd, person: int, tick: int) -> int:
+def _next_start(crowd: MovementState, person: int, tick: int) -> int:
     return max(whole(crowd.plan[person, crowd.agendas[person].outing].start), tick + 1)
 
 
 @inlined
-def arrive(crowd: Crowd, person: int, tick: int) -> None:
+def arrive(crowd: MovementState, person: int, tick: int) -> None:
     """Pop a chase or detour that has reached its target, and start what lies beneath."""
     walker, agenda, tally = crowd.walkers[person], crowd.agendas[person], crowd.tally[0]
     if walker.behaviour == Behaviour.AVOID:
@@ -169,7 +169,7 @@ def arrive(crowd: Crowd, person: int, tick: int) -> None:
 
 
 @called
-def send_away(crowd: Crowd, person: int, to_clinic: bool, tick: int) -> None:
+def send_away(crowd: MovementState, person: int, to_clinic: bool, tick: int) -> None:
     """Break off whatever a person on the grid is doing, and send them to the clinic or home."""
     walker = crowd.walkers[person]
     if walker.behaviour == Behaviour.STAY:
@@ -189,7 +189,7 @@ def send_away(crowd: Crowd, person: int, to_clinic: bool, tick: int) -> None:
 
 
 @inlined
-def clinic_door(crowd: Crowd, person: int) -> int:
+def clinic_door(crowd: MovementState, person: int) -> int:
     """Return the spot of a person's clinic, or NOBODY if the map has none."""
     clinic = whole(Place.CLINIC.value)
     return random_spot(crowd, person, clinic, whole(0)) if spot_count(crowd, clinic) else NOBODY

@@ -8,8 +8,17 @@ behaviours.
 
 from village_sim.kernels.behaviours import avoid, chase, is_chasing, start_yield, wander, yield_
 from village_sim.kernels.compiling import called, index, inlined, whole
-from village_sim.kernels.crowd import FREE, NOBODY, TAKEN, WALL, Crowd, Row, cell_at, look_at
 from village_sim.kernels.itinerary import arrive, end_stay
+from village_sim.kernels.movement_state import (
+    FREE,
+    NOBODY,
+    TAKEN,
+    WALL,
+    MovementState,
+    Row,
+    cell_at,
+    look_at,
+)
 from village_sim.kernels.prefetching import prefetch
 from village_sim.kernels.states import Behaviour
 
@@ -18,7 +27,7 @@ _TURNS_AHEAD = 16
 
 
 @inlined
-def _update(crowd: Crowd, person: int, tick: int) -> None:
+def _update(crowd: MovementState, person: int, tick: int) -> None:
     """Let the behaviour on top of the stack act."""
     walker = crowd.walkers[index(person)]
     if is_chasing(walker):
@@ -38,7 +47,7 @@ def _update(crowd: Crowd, person: int, tick: int) -> None:
 
 
 @inlined
-def _stride_on(crowd: Crowd, turn: int, turns: int) -> int:
+def _stride_on(crowd: MovementState, turn: int, turns: int) -> int:
     """Step people straight ahead, from one turn on. Return the first turn that needs more."""
     while turn < turns:
         if turns > _CACHED_TURNS:
@@ -56,7 +65,7 @@ def _stride_on(crowd: Crowd, turn: int, turns: int) -> int:
 
 
 @inlined
-def _prefetch_stride(crowd: Crowd, stride: Row) -> None:
+def _prefetch_stride(crowd: MovementState, stride: Row) -> None:
     prefetch(crowd.cells, whole(stride.cell) + stride.step)
     person = stride.person * (stride.left == 0)  # only they are sure to need their row
     prefetch(crowd.walkers, person)
@@ -64,7 +73,7 @@ def _prefetch_stride(crowd: Crowd, stride: Row) -> None:
 
 
 @inlined
-def _prefetch_sleeper(crowd: Crowd, person: int) -> None:
+def _prefetch_sleeper(crowd: MovementState, person: int) -> None:
     prefetch(crowd.walkers, person)
     prefetch(crowd.stack, person)
     prefetch(crowd.agendas, person)
@@ -72,7 +81,7 @@ def _prefetch_sleeper(crowd: Crowd, person: int) -> None:
 
 
 @inlined
-def _catch_up(crowd: Crowd, stride: Row) -> None:
+def _catch_up(crowd: MovementState, stride: Row) -> None:
     """Enter the steps taken in stride in the walker's row."""
     walker, steps = crowd.walkers[index(stride.person)], stride.planned - stride.left
     walker.x += steps * walker.vx
@@ -82,7 +91,7 @@ def _catch_up(crowd: Crowd, stride: Row) -> None:
 
 
 @inlined
-def _plan_stride(crowd: Crowd, stride: Row) -> None:
+def _plan_stride(crowd: MovementState, stride: Row) -> None:
     """Count the plain steps ahead: up to the turn, or to the cell before the target."""
     walker = crowd.walkers[index(stride.person)]
     dx, dy = walker.target_x - walker.x, walker.target_y - walker.y
@@ -93,7 +102,7 @@ def _plan_stride(crowd: Crowd, stride: Row) -> None:
 
 
 @inlined
-def _wake(crowd: Crowd, tick: int) -> None:
+def _wake(crowd: MovementState, tick: int) -> None:
     slot = tick % len(crowd.wheel)
     person, crowd.wheel[slot] = whole(crowd.wheel[slot]), NOBODY
     while person != NOBODY:
@@ -105,7 +114,7 @@ def _wake(crowd: Crowd, tick: int) -> None:
 
 
 @called
-def move(crowd: Crowd, ticks: int) -> None:
+def move(crowd: MovementState, ticks: int) -> None:
     """Move everyone for some ticks."""
     tally = crowd.tally[0]
     for tick in range(tally.tick, tally.tick + ticks):

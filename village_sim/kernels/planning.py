@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from village_sim.kernels.compiling import inlined, kernel, whole
-from village_sim.kernels.crowd import NEVER, NOBODY, Crowd, Row, Rows
 from village_sim.kernels.itinerary import clinic_door, random_spot
+from village_sim.kernels.movement_state import NEVER, NOBODY, MovementState, Row, Rows
 from village_sim.kernels.random import uniform
 from village_sim.kernels.states import Behaviour, Place, Purpose
 from village_sim.kernels.timers import cancel_timer, set_timer
@@ -26,7 +26,7 @@ DURATION_SPREAD = 0.25
 
 @kernel
 def plan_day(
-    crowd: Crowd, habits: Rows, free_until: NDArray[np.int64], isolated: NDArray[np.bool_]
+    crowd: MovementState, habits: Rows, free_until: NDArray[np.int64], isolated: NDArray[np.bool_]
 ) -> None:
     """Draw today's outings and set the timers of those who are in. Call it at midnight.
 

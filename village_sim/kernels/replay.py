@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from village_sim.kernels.compiling import index, inlined, kernel, whole
 from village_sim.kernels.contacts import Recording
-from village_sim.kernels.crowd import Row, Rows
 from village_sim.kernels.disease import infect, renew_exposure, start_day, transmits
-from village_sim.kernels.epidemic import SUSCEPTIBLE, Epidemic
+from village_sim.kernels.disease_state import SUSCEPTIBLE, DiseaseState
+from village_sim.kernels.movement_state import Row, Rows
 from village_sim.kernels.prefetching import prefetch
 
 _CASES_AHEAD = 6
@@ -27,7 +27,7 @@ def _find_sample(recording: Recording, diary: Row, exposure: int) -> tuple[int, 
 
 
 @inlined
-def _list_spreaders(epidemic: Epidemic, diaries: Rows, spreaders: NDArray[np.int32]) -> int:
+def _list_spreaders(epidemic: DiseaseState, diaries: Rows, spreaders: NDArray[np.int32]) -> int:
     """List the cases who get a chance today, and spend the day's exposure for all the others."""
     count = 0
     for slot in range(epidemic.rules[0].ongoing):
@@ -47,7 +47,7 @@ def _prefetch_meetings(recording: Recording, diary: Row) -> None:
 
 
 @kernel
-def replay(epidemic: Epidemic, recording: Recording, offset: int, end_day: int) -> None:
+def replay(epidemic: DiseaseState, recording: Recording, offset: int, end_day: int) -> None:
     """Finish the day that has been started, and go on to `end_day` under the same rules.
 
     Day d plays recorded day d + offset, cyclically.

@@ -1,11 +1,11 @@
 """Bookkeeping for those who stay: the timer wheel, and who is on the grid."""
 
 from village_sim.kernels.compiling import inlined, whole
-from village_sim.kernels.crowd import FREE, NOBODY, Crowd, cell_at, place_at
+from village_sim.kernels.movement_state import FREE, NOBODY, MovementState, cell_at, place_at
 
 
 @inlined
-def set_timer(crowd: Crowd, person: int) -> None:
+def set_timer(crowd: MovementState, person: int) -> None:
     """Have a person woken at the `until` of their top frame, less than a day from now."""
     slot = crowd.walkers[person].until % len(crowd.wheel)
     crowd.agendas[person].next_timer = crowd.wheel[slot]
@@ -13,7 +13,7 @@ def set_timer(crowd: Crowd, person: int) -> None:
 
 
 @inlined
-def cancel_timer(crowd: Crowd, person: int) -> None:
+def cancel_timer(crowd: MovementState, person: int) -> None:
     """Undo `set_timer`."""
     slot = crowd.walkers[person].until % len(crowd.wheel)
     earlier = crowd.wheel[slot]
@@ -26,7 +26,7 @@ def cancel_timer(crowd: Crowd, person: int) -> None:
 
 
 @inlined
-def go_indoors(crowd: Crowd, person: int) -> None:
+def go_indoors(crowd: MovementState, person: int) -> None:
     """Take a person off the grid. Their position stays that of the door."""
     walker, agenda, tally = crowd.walkers[person], crowd.agendas[person], crowd.tally[0]
     crowd.cells[cell_at(crowd.routes, whole(walker.x), whole(walker.y))] = FREE
@@ -38,7 +38,7 @@ def go_indoors(crowd: Crowd, person: int) -> None:
 
 
 @inlined
-def go_outdoors(crowd: Crowd, person: int, tick: int) -> None:
+def go_outdoors(crowd: MovementState, person: int, tick: int) -> None:
     """Put a person on the cell of their door, which must be free."""
     walker, tally = crowd.walkers[person], crowd.tally[0]
     place_at(crowd, person, whole(walker.x), whole(walker.y), tick)
@@ -48,7 +48,7 @@ def go_outdoors(crowd: Crowd, person: int, tick: int) -> None:
 
 
 @inlined
-def activate(crowd: Crowd, person: int) -> None:
+def activate(crowd: MovementState, person: int) -> None:
     """Add a person to the end of those who move."""
     tally = crowd.tally[0]
     stride = crowd.active[tally.active]

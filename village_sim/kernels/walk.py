@@ -2,17 +2,19 @@
 
 from village_sim.kernels.compiling import index, inlined, kernel, whole
 from village_sim.kernels.contacts import FORWARD, Recorder, count_pairs, record_pairs
-from village_sim.kernels.crowd import TAKEN, Crowd, Row, cell_at
 from village_sim.kernels.disease import infect, renew_exposure, transmits
-from village_sim.kernels.epidemic import Epidemic, is_free, is_isolated
+from village_sim.kernels.disease_state import DiseaseState, is_free, is_isolated
 from village_sim.kernels.itinerary import send_away
 from village_sim.kernels.movement import move
+from village_sim.kernels.movement_state import TAKEN, MovementState, Row, cell_at
 
 _AROUND = (*FORWARD, *((-dx, -dy) for dx, dy in FORWARD))
 
 
 @inlined
-def _expose_neighbours(crowd: Crowd, epidemic: Epidemic, case: Row, time: float) -> None:
+def _expose_neighbours(
+    crowd: MovementState, epidemic: DiseaseState, case: Row, time: float
+) -> None:
     walker = crowd.walkers[index(case.person)]
     for dx, dy in _AROUND:
         cell = whole(cell_at(crowd.routes, walker.x + dx, walker.y + dy))
@@ -26,7 +28,7 @@ def _expose_neighbours(crowd: Crowd, epidemic: Epidemic, case: Row, time: float)
 
 
 @inlined
-def _spread(crowd: Crowd, epidemic: Epidemic, time: float) -> None:
+def _spread(crowd: MovementState, epidemic: DiseaseState, time: float) -> None:
     """Let each case on the grid expose their neighbours, and send away those newly confined."""
     for slot in range(crowd.tally[0].outdoors):
         who = whole(crowd.outdoors[index(slot)])
@@ -39,7 +41,7 @@ def _spread(crowd: Crowd, epidemic: Epidemic, time: float) -> None:
 
 
 @kernel
-def walk(crowd: Crowd, recorder: Recorder, epidemic: Epidemic, end_tick: int) -> None:
+def walk(crowd: MovementState, recorder: Recorder, epidemic: DiseaseState, end_tick: int) -> None:
     """Run until a tick of today, or until the recorder needs more room.
 
     An epidemic with no people stands for a healthy village.

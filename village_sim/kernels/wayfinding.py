@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from village_sim.kernels.compiling import called, inlined, kernel, whole
-from village_sim.kernels.crowd import Routes, cell_at
+from village_sim.kernels.movement_state import Routes, cell_at
 
 BLOCKED = -1  # the run number and the distance of an obstacle
 SPREAD_CELLS = 3  # with a single waypoint, everyone would queue at one corner

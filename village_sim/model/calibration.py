@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from village_sim.errors import InputError
 from village_sim.kernels.compiling import source_digest
 from village_sim.model.cache import Entry, cached
-from village_sim.model.healthy import healthy_days, measuring_days, movement_key
+from village_sim.model.disease_free import disease_free_days, measuring_days, movement_key
 from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario
 from village_sim.scenario.measures import Facilities, Teams
@@ -86,8 +86,8 @@ def measure_contacts(
     scenario: Scenario, activity: float, days: int, progress: Progress, task: str
 ) -> float:
     """Return the mean contacts a person has a day at an activity level."""
-    traffic = healthy_days(scenario, activity, scenario.facilities, days, progress, task)
-    return sum(day.contacts_today for day in traffic) / days / scenario.population
+    movement = disease_free_days(scenario, activity, scenario.facilities, days, progress, task)
+    return sum(day.contacts_today for day in movement) / days / scenario.population
 
 
 def _square_law(plain: Scenario, progress: Progress) -> NDArray[np.float64]:

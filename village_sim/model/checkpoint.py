@@ -18,8 +18,8 @@ from village_sim import __version__
 from village_sim.errors import InputError
 from village_sim.files.writing import atomic_path
 from village_sim.kernels.contacts import DIARY, MEETING, PAIRING, Recording
-from village_sim.model.cast import build_cast
-from village_sim.model.healthy import movement_key
+from village_sim.model.disease_free import movement_key
+from village_sim.model.run_setup import build_setup
 from village_sim.model.walk import Walk
 from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario
@@ -36,32 +36,32 @@ _DAMAGE = (
 
 def save_checkpoint(walk: Walk, path: Path) -> None:
     """Write the whole state of a run."""
-    outbreak, traffic = walk.outbreak, walk.traffic
+    replicate, movement = walk.replicate, walk.movement
     header = {
         "format_version": CHECKPOINT_FORMAT_VERSION,
         "version": __version__,
         "movement_code": _movement_code(walk),
         # With its map, since a later release may generate another.
-        "scenario": outbreak.scenario.model_dump(mode="json", exclude_none=True),
-        "map": traffic.site.map.text,
-        "replicate": outbreak.replicate,
+        "scenario": replicate.scenario.model_dump(mode="json", exclude_none=True),
+        "map": movement.site.map.text,
+        "replicate": replicate.number,
         "tick": walk.tick,
-        "day": outbreak.day,
-        "response_day": outbreak.response_day,
+        "day": replicate.day,
+        "response_day": replicate.response_day,
         "days_started": walk.days_started,
         "activity": walk.activity,
-        "seconds": traffic.seconds,
-        "counters": {name: traffic.tally(name) for name in _COUNTERS},
+        "seconds": movement.seconds,
+        "counters": {name: movement.tally(name) for name in _COUNTERS},
     }
     arrays: dict[str, Any] = {
         "header": np.frombuffer(json.dumps(header).encode(), np.uint8),
-        "cases": outbreak.cases,
-        "ongoing": outbreak.epidemic.ongoing[: outbreak.epidemic.rules["ongoing"][0]],
+        "cases": replicate.cases,
+        "ongoing": replicate.epidemic.ongoing[: replicate.epidemic.rules["ongoing"][0]],
         **_outbreak_arrays(walk),
-        **{f"memory.{name}": array for name, array in outbreak.memory.items()},
-        **{f"diaries.{day}": met.diaries for day, met in outbreak.meetings.items()},
-        **{f"meetings.{day}": met.meetings for day, met in outbreak.meetings.items()},
-        "pairings": traffic.recorder.pairings[: traffic.recorder.used[0]],
+        **{f"memory.{name}": array for name, array in replicate.memory.items()},
+        **{f"diaries.{day}": met.diaries for day, met in replicate.meetings.items()},
+        **{f"meetings.{day}": met.meetings for day, met in replicate.meetings.items()},
+        "pairings": movement.recorder.pairings[: movement.recorder.used[0]],
         **_crowd_arrays(walk),
     }
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -101,11 +101,11 @@ def load_checkpoint(path: Path, progress: Progress = silent) -> tuple[Walk, list
 
 
 def _movement_code(walk: Walk) -> str:
-    return movement_key(walk.outbreak.scenario, Facilities())["source"]
+    return movement_key(walk.replicate.scenario, Facilities())["source"]
 
 
 def _outbreak_arrays(walk: Walk) -> _Arrays:
-    epidemic = walk.outbreak.epidemic
+    epidemic = walk.replicate.epidemic
     return {
         "people": epidemic.people,
         "ledger": epidemic.ledger,
@@ -116,13 +116,13 @@ def _outbreak_arrays(walk: Walk) -> _Arrays:
 
 
 def _crowd_arrays(walk: Walk) -> _Arrays:
-    parts = {"crowd": walk.traffic.crowd._asdict(), "recorder": walk.traffic.recorder._asdict()}
+    parts = {"crowd": walk.movement.crowd._asdict(), "recorder": walk.movement.recorder._asdict()}
     return {
         f"{part}.{name}": array
         for part, arrays in parts.items()
         for name, array in arrays.items()
         if name not in ("routes", "pairings")
-    } | {"earlier_pairs": walk.traffic.earlier_pairs}
+    } | {"earlier_pairs": walk.movement.earlier_pairs}
 
 
 def _fill(target: NDArray[Any], stored: NDArray[Any]) -> NDArray[Any]:
@@ -141,12 +141,12 @@ def _as(dtype: np.dtype[Any], stored: NDArray[Any]) -> NDArray[Any]:
 
 
 def _restore_outbreak(header: dict[str, Any], stored: _Arrays, progress: Progress) -> Walk:
-    cast = build_cast(Scenario.model_validate(header["scenario"]))
-    if cast.site.map.text != header["map"]:
+    setup = build_setup(Scenario.model_validate(header["scenario"]))
+    if setup.site.map.text != header["map"]:
         header["scenario"]["village"]["map_text"] = header["map"]
-        cast = build_cast(Scenario.model_validate(header["scenario"]))
-    walk = Walk(cast, header["replicate"], progress)
-    outbreak, epidemic = walk.outbreak, walk.outbreak.epidemic
+        setup = build_setup(Scenario.model_validate(header["scenario"]))
+    walk = Walk(setup, header["replicate"], progress)
+    replicate, epidemic = walk.replicate, walk.replicate.epidemic
     for name, array in _outbreak_arrays(walk).items():
         _fill(array, stored[name])
     epidemic.cases[: len(stored["cases"])] = _as(epidemic.cases.dtype, stored["cases"])
@@ -154,39 +154,39 @@ def _restore_outbreak(header: dict[str, Any], stored: _Arrays, progress: Progres
     for name, array in stored.items():
         kind, _, detail = name.partition(".")
         if kind == "memory":
-            outbreak.memory[detail] = array
+            replicate.memory[detail] = array
         elif kind == "diaries":
             meetings = _as(MEETING, stored[f"meetings.{detail}"])
-            outbreak.meetings[int(detail)] = Recording(_as(DIARY, array), meetings)
-    outbreak.day, outbreak.response_day = header["day"], header["response_day"]
-    walk.follow(outbreak.scenario)
-    walk.activity, walk.traffic.seconds = header["activity"], header["seconds"]
+            replicate.meetings[int(detail)] = Recording(_as(DIARY, array), meetings)
+    replicate.day, replicate.response_day = header["day"], header["response_day"]
+    walk.follow(replicate.scenario)
+    walk.activity, walk.movement.seconds = header["activity"], header["seconds"]
     return walk
 
 
 def _restore_crowd(walk: Walk, header: dict[str, Any], stored: _Arrays) -> None:
     for name, array in _crowd_arrays(walk).items():
         _fill(array, stored[name])
-    recorder = walk.traffic.recorder
+    recorder = walk.movement.recorder
     pairings = np.concatenate([_as(PAIRING, stored["pairings"]), recorder.pairings])
-    walk.traffic.recorder = recorder._replace(pairings=pairings)
+    walk.movement.recorder = recorder._replace(pairings=pairings)
     walk.days_started = header["days_started"]
 
 
 def _rebuild_crowd(walk: Walk, header: dict[str, Any]) -> None:
     """Walk up to the saved tick without the disease, whose course until then is known."""
-    traffic, persons = walk.traffic, walk.outbreak.persons
+    movement, persons = walk.movement, walk.replicate.persons
     day = walk.days_started = header["tick"] // walk.ticks_per_day
     if day:
         # On an otherwise empty day before, the isolated go to the clinic.
-        eve = traffic.crowd.tally["tick"] = (day - 1) * walk.ticks_per_day
+        eve = movement.crowd.tally["tick"] = (day - 1) * walk.ticks_per_day
         isolated = (persons["isolated_from"] < day) & (persons["isolated_until"] > day - 1)
-        traffic.start_day(0.0, Facilities(), np.full(len(persons), eve, np.int64), isolated)
-        traffic.run_until(day * walk.ticks_per_day)
-        traffic.recorder.pairs[:] = 0
+        movement.start_day(0.0, Facilities(), np.full(len(persons), eve, np.int64), isolated)
+        movement.run_until(day * walk.ticks_per_day)
+        movement.recorder.pairs[:] = 0
     if header["days_started"] > day:
         walk.plan_day()
-        traffic.run_until(header["tick"])
+        movement.run_until(header["tick"])
     for name, value in header["counters"].items():
-        traffic.crowd.tally[name] = value
-    traffic.seconds = header["seconds"]
+        movement.crowd.tally[name] = value
+    movement.seconds = header["seconds"]

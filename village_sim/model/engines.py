@@ -4,9 +4,9 @@ from typing import Literal, TypeAlias
 
 from village_sim.errors import InputError
 from village_sim.model.calibration import activity_of
-from village_sim.model.cast import build_cast
-from village_sim.model.outbreak import Outbreak
-from village_sim.model.replay import Replay, replay_obstacle
+from village_sim.model.replay import ReplayEngine, replay_obstacle
+from village_sim.model.replicate import Replicate
+from village_sim.model.run_setup import build_setup
 from village_sim.model.walk import Walk
 from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario
@@ -15,22 +15,22 @@ from village_sim.scenario.policy import possible_policies
 EngineName: TypeAlias = Literal["walk", "replay"]
 
 
-class Walks:
+class WalkEngine:
     """A calibrated scenario, ready to walk any replicate, on any thread."""
 
     def __init__(
         self, scenario: Scenario, progress: Progress = silent, generations: int | None = None
     ) -> None:
         self.scenario = scenario
-        self.cast = build_cast(scenario, generations)
+        self.setup = build_setup(scenario, generations)
         for policy in possible_policies(scenario):
             activity_of(scenario, policy, progress)
 
-    def run(self, replicate: int) -> Outbreak:
+    def run(self, number: int) -> Replicate:
         """Run one replicate to closing."""
-        walk = Walk(self.cast, replicate)
+        walk = Walk(self.setup, number)
         walk.advance(self.scenario.days * walk.ticks_per_day)
-        return walk.outbreak
+        return walk.replicate
 
 
 def choose_engine(scenario: Scenario, engine: str | None, replicates: int) -> EngineName:
@@ -48,6 +48,6 @@ def prepare(
     engine: EngineName,
     progress: Progress = silent,
     generations: int | None = None,
-) -> Replay | Walks:
+) -> ReplayEngine | WalkEngine:
     """Calibrate and record as needed. The result's `run(replicate)` gives a finished outbreak."""
-    return (Replay if engine == "replay" else Walks)(scenario, progress, generations)
+    return (ReplayEngine if engine == "replay" else WalkEngine)(scenario, progress, generations)

@@ -6,7 +6,7 @@ import numpy as np
 
 from village_sim.kernels.contacts import DIARY, MEETING, Recording
 from village_sim.model.cache import Entry, cached
-from village_sim.model.healthy import healthy_days, measuring_days, movement_key
+from village_sim.model.disease_free import disease_free_days, measuring_days, movement_key
 from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario
 from village_sim.scenario.measures import Facilities
@@ -33,14 +33,16 @@ def record(
     def build() -> Entry:
         task = f"Recording contacts at activity {activity:.3f}"
         diaries, meetings, contacts, stuck, waits, meals = [], bytearray(), 0.0, 0, 0, 0
-        for traffic in healthy_days(scenario, activity, facilities, days, progress, task, True):
-            day = traffic.recorded_day()
+        for movement in disease_free_days(
+            scenario, activity, facilities, days, progress, task, True
+        ):
+            day = movement.recorded_day()
             day.diaries["first"] += len(meetings) // MEETING.itemsize
             diaries.append(day.diaries)
             meetings.extend(day.meetings.view(np.uint8).data)
-            contacts += traffic.contacts_today / days / scenario.population
-            stuck = max(stuck, traffic.tally("outdoors"))
-            waits, meals = waits + traffic.tally("seat_waits"), meals + traffic.tally("meals")
+            contacts += movement.contacts_today / days / scenario.population
+            stuck = max(stuck, movement.tally("outdoors"))
+            waits, meals = waits + movement.tally("seat_waits"), meals + movement.tally("meals")
         values = {"population": scenario.population, "activity": activity, "contacts": contacts}
         return Entry(
             {**values, "stuck": stuck, "seat_waits": waits / max(meals, 1)},

@@ -8,10 +8,10 @@ from village_sim.kernels.contacts import Recording
 from village_sim.kernels.random import stream_key
 from village_sim.kernels.replay import replay
 from village_sim.model.calibration import activity_of
-from village_sim.model.cast import build_cast
 from village_sim.model.measures import measures_of
-from village_sim.model.outbreak import Outbreak
 from village_sim.model.recording import Recorded, record
+from village_sim.model.replicate import Replicate
+from village_sim.model.run_setup import build_setup
 from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario
 from village_sim.scenario.limits import MAX_REPLAY_POPULATION
@@ -30,7 +30,7 @@ def replay_obstacle(scenario: Scenario) -> str | None:
     return None
 
 
-class Replay:
+class ReplayEngine:
     """A scenario with its recordings, ready to run any replicate, on any thread."""
 
     def __init__(
@@ -39,7 +39,7 @@ class Replay:
         if obstacle := replay_obstacle(scenario):
             raise InputError(f"{obstacle} Use the walk engine (--engine walk).")
         self.scenario = scenario
-        self.cast = build_cast(scenario, generations)
+        self.setup = build_setup(scenario, generations)
         self._measures = measures_of(scenario)
         policies = possible_policies(scenario)
         # Every level is calibrated first, so that one out of reach is reported without delay.
@@ -55,7 +55,7 @@ class Replay:
         """Return the replay of a scenario with the same movement and response day, quickly."""
         other = copy(self)
         other.scenario, other._measures = scenario, measures_of(scenario)
-        other.cast = build_cast(scenario, like=self.cast)
+        other.setup = build_setup(scenario, like=self.setup)
         return other
 
     @staticmethod
@@ -67,22 +67,22 @@ class Replay:
         """Return the recording that plays under a policy."""
         return self._recorded[self._level(policy)]
 
-    def run(self, replicate: int) -> Outbreak:
+    def run(self, number: int) -> Replicate:
         """Run one replicate to closing."""
-        outbreak, day = Outbreak(self.cast, replicate, self._measures), 0
-        offset = stream_key("first recorded day", self.scenario.seed, replicate) >> 16
+        replicate, day = Replicate(self.setup, number, self._measures), 0
+        offset = stream_key("first recorded day", self.scenario.seed, number) >> 16
         while day < self.scenario.days:
-            outbreak.start_day(day)
-            recording = self.recorded(outbreak.policy).recording
+            replicate.start_day(day)
+            recording = self.recorded(replicate.policy).recording
             if self.scenario.tracing.coverage:
                 played = (day + offset) % len(recording.diaries)
-                outbreak.meetings[day] = Recording(
+                replicate.meetings[day] = Recording(
                     recording.diaries[played:][:1], recording.meetings
                 )
-            day = outbreak.next_morning_with_work()
-            replay(outbreak.epidemic, recording, offset, day)
-        outbreak.close()
-        return outbreak
+            day = replicate.next_morning_with_work()
+            replay(replicate.epidemic, recording, offset, day)
+        replicate.close()
+        return replicate
 
     def _level(self, policy: Policy) -> tuple[float, float | None, bool]:
         return policy.contacts, policy.activity, policy.has_started(self.scenario.facilities.start)

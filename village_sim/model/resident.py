@@ -67,10 +67,10 @@ class Resident(mesa.Agent):
     @property
     def delegation(self) -> str:
         """The name of the delegation."""
-        people = self.model._walk.traffic.people
+        people = self.model._walk.movement.people
         return people.countries[people.delegation[self.person]]
 
     @property
     def room(self) -> int:
         """A number that roommates share."""
-        return int(self.model._walk.traffic.people.room[self.person])
+        return int(self.model._walk.movement.people.room[self.person])

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from village_sim.kernels.epidemic import IMMUNE, count_events
+from village_sim.kernels.disease_state import IMMUNE, count_events
 from village_sim.kernels.states import Place
 from village_sim.model.measures.travel import EXPORTS
-from village_sim.model.outbreak import Outbreak
+from village_sim.model.replicate import Replicate
 
 DAILY_COLUMNS = (
     "susceptible",
@@ -27,15 +27,15 @@ TRANSMISSION_COLUMNS = ("time", "source", "target", "place", "x", "y", "generati
 _PLACE_NAMES = np.array([place.name.lower() for place in Place], dtype=object)
 
 
-def daily_counts(outbreak: Outbreak) -> NDArray[np.int64]:
+def daily_counts(replicate: Replicate) -> NDArray[np.int64]:
     """Return DAILY_COLUMNS at each midnight, shape (days + 1, columns).
 
     `tests` are those of the day that has just ended. While a run is under way, rows after the last
     midnight are not final.
     """
-    scenario, ledger = outbreak.scenario, outbreak.epidemic.ledger
-    infected, imported, past_e, onsets, removed = count_events(outbreak.epidemic).cumsum(axis=1)
-    immune = (outbreak.persons["case"] == IMMUNE).sum() if scenario.immunity.prior_share else 0
+    scenario, ledger = replicate.scenario, replicate.epidemic.ledger
+    infected, imported, past_e, onsets, removed = count_events(replicate.epidemic).cumsum(axis=1)
+    immune = (replicate.persons["case"] == IMMUNE).sum() if scenario.immunity.prior_share else 0
     detected, present, isolated, quarantined = (
         ledger[name].cumsum() for name in ("detected", "present", "isolated", "quarantined")
     )
@@ -82,24 +82,24 @@ def outcomes(daily: NDArray[np.int64]) -> dict[str, NDArray[np.int64]]:
     }
 
 
-def transmission_table(outbreak: Outbreak, since_case: int = 0) -> pd.DataFrame:
+def transmission_table(replicate: Replicate, since_case: int = 0) -> pd.DataFrame:
     """Return who infected whom in the village, when, and where the target stood."""
-    cases = outbreak.cases[since_case:]
+    cases = replicate.cases[since_case:]
     cases = cases[cases["source"] >= 0]
-    x, y = outbreak.cast.site.coordinates(cases["cell"])
+    x, y = replicate.setup.site.coordinates(cases["cell"])
     time, place = cases["infected_at"].round(6), _PLACE_NAMES[cases["place"]]
     values = (time, cases["source"], cases["person"], place, x, y, cases["generation"])
     return pd.DataFrame(dict(zip(TRANSMISSION_COLUMNS, values, strict=True)))
 
 
-def delegation_counts(outbreak: Outbreak) -> dict[str, NDArray[np.int64]] | None:
+def delegation_counts(replicate: Replicate) -> dict[str, NDArray[np.int64]] | None:
     """Return infections by delegation for a finished run, or None if nobody travels in it."""
-    if EXPORTS not in outbreak.memory:
+    if EXPORTS not in replicate.memory:
         return None
-    people, cases = outbreak.cast.people, outbreak.cases
+    people, cases = replicate.setup.people, replicate.cases
     teams, count = people.delegation[cases["person"]], len(people.countries)
     return {
         "brought_in": np.bincount(teams[cases["source"] < 0], minlength=count),
         "infected_in_village": np.bincount(teams[cases["source"] >= 0], minlength=count),
-        EXPORTS: outbreak.memory[EXPORTS].astype(np.int64),
+        EXPORTS: replicate.memory[EXPORTS].astype(np.int64),
     }

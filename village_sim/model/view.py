@@ -35,7 +35,7 @@ class Frame(NamedTuple):
 
 def snapshot(walk: Walk) -> Snapshot:
     """Return everyone's state now."""
-    walkers, present = walk.traffic.crowd.walkers, walk.outbreak.persons["present"].copy()
+    walkers, present = walk.movement.crowd.walkers, walk.replicate.persons["present"].copy()
     return Snapshot(
         x=walkers["x"].copy(),
         y=walkers["y"].copy(),
@@ -45,24 +45,24 @@ def snapshot(walk: Walk) -> Snapshot:
         in_room=(walkers["depth"] == 0) & present,
         present=present,
         behaviour=walkers["behaviour"].copy(),
-        health=walk.outbreak.health(walk.time),
+        health=walk.replicate.health(walk.time),
     )
 
 
 def stack_of(walk: Walk, person: int) -> list[Frame]:
     """Return a person's behaviours, the one that acts last."""
-    walker = walk.traffic.crowd.walkers[person]
+    walker = walk.movement.crowd.walkers[person]
     return [
         Frame(
             Behaviour(row["behaviour"]),
             (int(row["vx"]), int(row["vy"])),
             (int(row["target_x"]), int(row["target_y"])),
         )
-        for row in (*walk.traffic.crowd.stack[person, : walker["depth"]], walker)
+        for row in (*walk.movement.crowd.stack[person, : walker["depth"]], walker)
     ]
 
 
 def contact_heat(walk: Walk) -> NDArray[np.int64]:
     """Return the pairs seen at each cell since opening, indexed [y, x]."""
-    pairs = walk.traffic.earlier_pairs.astype(np.int64) + walk.traffic.recorder.pairs
-    return pairs.reshape(walk.traffic.site.map.height + 2, -1)[1:-1, 1:-1]
+    pairs = walk.movement.earlier_pairs.astype(np.int64) + walk.movement.recorder.pairs
+    return pairs.reshape(walk.movement.site.map.height + 2, -1)[1:-1, 1:-1]

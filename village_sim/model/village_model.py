@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 
 from village_sim.errors import InputError
 from village_sim.kernels.states import Health
-from village_sim.model.cast import build_cast
 from village_sim.model.checkpoint import load_checkpoint, save_checkpoint
-from village_sim.model.outbreak import MOMENT
+from village_sim.model.replicate import MOMENT
 from village_sim.model.resident import Resident
+from village_sim.model.run_setup import build_setup
 from village_sim.model.tables import daily_counts, daily_table, transmission_table
 from village_sim.model.view import Snapshot, snapshot
 from village_sim.model.walk import Walk
@@ -64,7 +64,7 @@ class VillageModel(mesa.Model):
         settings = load_scenario(scenario, overrides, seed=seed)
         if "seed" not in settings.model_fields_set:
             settings = load_scenario(settings, seed=secrets.randbits(63))
-        self._walk = Walk(build_cast(settings), replicate)
+        self._walk = Walk(build_setup(settings), replicate)
         self._residents: list[Resident] | None = None
         self._grid: OrthogonalVonNeumannGrid | None = None
         self._placed: list[tuple[Any, Resident]] = []
@@ -99,7 +99,7 @@ class VillageModel(mesa.Model):
     @property
     def settings(self) -> Scenario:
         """The scenario, with its seed and any changes of policy. Mesa reserves `scenario`."""
-        return self._walk.outbreak.scenario
+        return self._walk.replicate.scenario
 
     @property
     def tick(self) -> int:
@@ -139,18 +139,18 @@ class VillageModel(mesa.Model):
     @property
     def cumulative_infections(self) -> int:
         """Everyone infected so far, the initial cases included."""
-        return len(self._walk.outbreak.cases)
+        return len(self._walk.replicate.cases)
 
     @property
     def daily(self) -> pd.DataFrame:
         """The rows of daily.csv so far."""
-        outbreak = self._walk.outbreak
-        return daily_table(daily_counts(outbreak)[None, : self.day + 1], outbreak.replicate)
+        replicate = self._walk.replicate
+        return daily_table(daily_counts(replicate)[None, : self.day + 1], replicate.number)
 
     @property
     def transmissions(self) -> pd.DataFrame:
         """Who has infected whom, when and where."""
-        return transmission_table(self._walk.outbreak)
+        return transmission_table(self._walk.replicate)
 
     def snapshot(self) -> Snapshot:
         """Return everyone's position, velocity, behaviour and health as arrays."""
@@ -183,7 +183,7 @@ class VillageModel(mesa.Model):
     def grid(self) -> OrthogonalVonNeumannGrid:
         """A Mesa grid indexed (x, y), with the property layers `obstacle` and `place`."""
         if self._grid is None:
-            village = self._walk.traffic.site.map
+            village = self._walk.movement.site.map
             grid = OrthogonalVonNeumannGrid(
                 (village.width, village.height), capacity=1, random=self.random
             )
@@ -202,14 +202,14 @@ class VillageModel(mesa.Model):
 
     def isolate(self, people: Iterable[Resident | int]) -> None:
         """Detect residents, or rows, now: they go to the clinic, and the cases are removed."""
-        self._walk.outbreak.isolate(self._rows(people), self._walk.time + MOMENT)
+        self._walk.replicate.isolate(self._rows(people), self._walk.time + MOMENT)
         self._changed()
 
     def quarantine(self, people: Iterable[Resident | int], days: float) -> None:
         """Keep residents, or rows, in their rooms from now to the midnight after `days`."""
         if not 0 < days < np.inf:
             raise InputError(f"quarantine: days must be a positive number, not {days}.")
-        self._walk.outbreak.quarantine(self._rows(people), self._walk.time + MOMENT, days)
+        self._walk.replicate.quarantine(self._rows(people), self._walk.time + MOMENT, days)
 
     def save_checkpoint(self, path: str | os.PathLike[str]) -> None:
         """Save the run as it stands, at any tick."""
@@ -221,7 +221,7 @@ class VillageModel(mesa.Model):
         walk, notes = load_checkpoint(Path(path))
         for note in notes:
             warnings.warn(note, stacklevel=2)
-        model = cls(walk.outbreak.scenario, seed=walk.outbreak.scenario.seed, **arguments)
+        model = cls(walk.replicate.scenario, seed=walk.replicate.scenario.seed, **arguments)
         model._resume(walk)
         return model
 
@@ -246,7 +246,7 @@ class VillageModel(mesa.Model):
         rows = np.array([getattr(person, "person", person) for person in people], dtype=np.int64)
         if ((rows < 0) | (rows >= self.settings.population)).any():
             raise InputError(f"People are numbered from 0 to {self.settings.population - 1:,}.")
-        return rows[self._walk.outbreak.persons["present"][rows]]
+        return rows[self._walk.replicate.persons["present"][rows]]
 
     def _build_residents(self) -> list[Resident]:
         if self._residents is None and self._ready:

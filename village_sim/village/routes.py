@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from village_sim.kernels.crowd import Routes
+from village_sim.kernels.movement_state import Routes
 from village_sim.kernels.states import Place
 from village_sim.kernels.wayfinding import BLOCKED, fill_distances
 from village_sim.village.map import VillageMap

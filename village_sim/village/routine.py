@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from village_sim.kernels.crowd import (
+from village_sim.kernels.movement_state import (
     AGENDA,
     FRAME,
     FREE,
@@ -14,7 +14,7 @@ from village_sim.kernels.crowd import (
     TALLY,
     WALKER,
     WALL,
-    Crowd,
+    MovementState,
     Rows,
 )
 from village_sim.kernels.planning import HABIT
@@ -38,7 +38,7 @@ _GRACE_MINUTES = 60
 _LAST_MINUTE_OUT = 23 * 60 + 30
 
 
-def new_crowd(site: Site, people: People, ticks_per_day: int, key: int) -> Crowd:
+def new_movement_state(site: Site, people: People, ticks_per_day: int, key: int) -> MovementState:
     """Return everyone in their rooms at the first midnight, with no plans yet."""
     population = len(people.room)
     homes = site.homes(people.room)
@@ -52,7 +52,7 @@ def new_crowd(site: Site, people: People, ticks_per_day: int, key: int) -> Crowd
     cells = np.where(np.pad(site.map.walkable, 1), FREE, WALL).astype(np.uint8).ravel()
     tally = np.zeros(1, TALLY)
     tally["key"] = key
-    return Crowd(
+    return MovementState(
         routes=site.routes,
         cells=cells,
         occupant=np.zeros(len(cells), np.int32),
@@ -70,7 +70,9 @@ def new_crowd(site: Site, people: People, ticks_per_day: int, key: int) -> Crowd
     )
 
 
-def arrange_dining(crowd: Crowd, site: Site, people: People, facilities: Facilities) -> None:
+def arrange_dining(
+    crowd: MovementState, site: Site, people: People, facilities: Facilities
+) -> None:
     """Apply spacing, capacity and shifts. Call it at midnight."""
     seats = site.spots[Place.DINING]
     kept = keep_apart(seats, facilities.dining_spacing)

@@ -11,7 +11,7 @@ import pytest
 from village_sim import InputError, load_scenario, run
 from village_sim.experiments.infer import infer, parse_unknowns, read_observations
 from village_sim.experiments.infer.simulator import Simulator
-from village_sim.model.replay import Replay
+from village_sim.model.replay import ReplayEngine
 from village_sim.progress import silent
 
 START = {"days": 25, "disease.initial_infectious": 40}
@@ -108,9 +108,9 @@ def test_a_fit_does_not_depend_on_the_threads(tmp_path, monkeypatch):
 def test_a_varied_replay_equals_one_made_afresh():
     changes = {"disease.beta": 0.5, "arrivals.prevalence": 0.02, "masks.coverage": 0.3}
     other = load_scenario("small", START | changes)
-    varied = Replay(load_scenario("small", START)).varied(other)
+    varied = ReplayEngine(load_scenario("small", START)).varied(other)
     np.testing.assert_array_equal(
-        varied.run(3).persons["case"], Replay(other).run(3).persons["case"]
+        varied.run(3).persons["case"], ReplayEngine(other).run(3).persons["case"]
     )
 
 

@@ -12,11 +12,11 @@ from village_sim.experiments.infer.observed import Observations, Series
 from village_sim.experiments.infer.sampler import Array
 from village_sim.experiments.infer.unknowns import REPORTED_SHARE, Unknown
 from village_sim.kernels.random import stream_key
-from village_sim.model.cast import build_cast
-from village_sim.model.replay import Replay, replay_obstacle
+from village_sim.model.movement import COMPILING
+from village_sim.model.replay import ReplayEngine, replay_obstacle
+from village_sim.model.run_setup import build_setup
 from village_sim.model.tables import DAILY_COLUMNS, daily_counts
 from village_sim.model.threads import map_in_threads
-from village_sim.model.traffic import COMPILING
 from village_sim.progress import Progress
 from village_sim.scenario import Scenario, load_scenario
 from village_sim.scenario.table import Table
@@ -45,7 +45,7 @@ class Simulator:
         self._observations, self._unknowns = observations, unknowns
         self._reported_share, self._progress = reported_share, progress
         self._runs, self._total_runs = 0, total_runs
-        self._replays: dict[tuple[float, ...], Replay] = {}
+        self._replays: dict[tuple[float, ...], ReplayEngine] = {}
         # One day more than the data, lest closing send everyone home on their last day.
         days = min(scenario.days, observations.last_day + 1)
         self._scenario = _checked(load_scenario(scenario, {"days": days}), unknowns)
@@ -53,7 +53,7 @@ class Simulator:
     def __call__(self, values: Array) -> Array:
         """Run once for each row of values."""
         runs = [(self._runs + row, *self._prepare(one)) for row, one in enumerate(values)]
-        if not Replay.is_compiled():
+        if not ReplayEngine.is_compiled():
             self._progress(COMPILING, 0, None)
             self._run(*runs[0])
         tasks = (runs[at : at + _RUNS_PER_TASK] for at in range(0, len(runs), _RUNS_PER_TASK))
@@ -64,18 +64,18 @@ class Simulator:
             self._progress("Replaying epidemics", self._runs, self._total_runs)
         return np.array(outputs, dtype=np.float64)
 
-    def _prepare(self, values: Array) -> tuple[Replay, Scenario, float]:
+    def _prepare(self, values: Array) -> tuple[ReplayEngine, Scenario, float]:
         settings = settings_at(self._unknowns, values)
         share = settings.pop(REPORTED_SHARE, self._reported_share)
         scenario = _changed(self._scenario, settings)
         movement = (settings[one.key] for one in self._unknowns if one.moves_people)
         key = (scenario.response.day, *movement)
         if key not in self._replays:
-            self._replays[key] = Replay(scenario, self._progress)
+            self._replays[key] = ReplayEngine(scenario, self._progress)
         return self._replays[key], scenario, share
 
     def _run(
-        self, replicate: int, replay: Replay, scenario: Scenario, share: float
+        self, replicate: int, replay: ReplayEngine, scenario: Scenario, share: float
     ) -> NDArray[np.int64]:
         # Negative replicates are none that `run` makes, so simulated data never meet themselves.
         daily = daily_counts(replay.varied(scenario).run(-1 - replicate))
@@ -137,7 +137,7 @@ def _checked(scenario: Scenario, unknowns: Sequence[Unknown]) -> Scenario:
         trials += [
             (*inside[:position], level, *inside[position + 1 :]) for level in one.levels[:50]
         ]
-    cast = None
+    setup = None
     for values in (*trials, inside):
         tried = load_scenario(scenario, settings_at(keys, values), source="--fit")
         if obstacle := replay_obstacle(tried):
@@ -145,7 +145,7 @@ def _checked(scenario: Scenario, unknowns: Sequence[Unknown]) -> Scenario:
                 f"{obstacle} That needs the walk engine, which is too slow to fit with. Fit "
                 "without it, and add it to the fitted scenario."
             )
-        cast = build_cast(tried, like=cast)
+        setup = build_setup(tried, like=setup)
     return tried
 
 

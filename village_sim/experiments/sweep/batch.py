@@ -13,8 +13,8 @@ import village_sim
 from village_sim.errors import InputError
 from village_sim.kernels.compiling import source_digest
 from village_sim.meanfield.ode import response_day, solve_ode
-from village_sim.model.engines import Walks, prepare
-from village_sim.model.replay import Replay
+from village_sim.model.engines import WalkEngine, prepare
+from village_sim.model.replay import ReplayEngine
 from village_sim.model.tables import daily_counts, outcomes
 from village_sim.scenario import Scenario
 from village_sim.scenario.policy import Policy, policy_on, timeline
@@ -75,10 +75,10 @@ def run_batch(batch: Batch) -> Rows:
     engine = _prepared(batch.scenario, batch.engine)
     deadline = time.monotonic() + _SECONDS_PER_BATCH
     daily, lost = [], []
-    for replicate in batch.replicates:
-        outbreak = engine.run(replicate)
-        daily.append(daily_counts(outbreak))
-        lost.append(_contacts_lost(engine.scenario, outbreak.policies))
+    for number in batch.replicates:
+        replicate = engine.run(number)
+        daily.append(daily_counts(replicate))
+        lost.append(_contacts_lost(engine.scenario, replicate.policies))
         if time.monotonic() > deadline:
             break
     if not daily:
@@ -89,7 +89,7 @@ def run_batch(batch: Batch) -> Rows:
 
 
 @lru_cache(maxsize=2)
-def _prepared(scenario: str, engine: str) -> Replay | Walks:
+def _prepared(scenario: str, engine: str) -> ReplayEngine | WalkEngine:
     return prepare(Scenario.model_validate_json(scenario), "walk" if engine == "walk" else "replay")
 
 

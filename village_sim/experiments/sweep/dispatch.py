@@ -15,10 +15,10 @@ from village_sim.experiments.sweep.cluster import Cluster
 from village_sim.experiments.sweep.processes import Processes
 from village_sim.experiments.sweep.variants import Survey, Variants
 from village_sim.model.cache import size_limit
-from village_sim.model.engines import Walks
-from village_sim.model.replay import Replay
+from village_sim.model.engines import WalkEngine
+from village_sim.model.movement import COMPILING
+from village_sim.model.replay import ReplayEngine
 from village_sim.model.threads import thread_count
-from village_sim.model.traffic import COMPILING
 from village_sim.model.walk import Walk
 from village_sim.progress import Progress
 
@@ -94,7 +94,7 @@ class Dispatcher:
             return
         for index, progress in self._in_turn("Calibrating the village", examples):
             try:
-                Walks(self.variants.scenario(index), progress)
+                WalkEngine(self.variants.scenario(index), progress)
             except InputError as error:
                 raise self.variants.blame(index, error) from None
 
@@ -139,11 +139,11 @@ class Dispatcher:
     def _warm_up(self, examples: list[int], engine: str) -> None:
         """Record and compile here, on every core, what the workers then find in the cache."""
         if engine == "walk":
-            Walk(Walks(self.variants.scenario(examples[0])).cast, 0, self.progress).advance(1)
+            Walk(WalkEngine(self.variants.scenario(examples[0])).setup, 0, self.progress).advance(1)
             return
         for index, progress in self._in_turn("Recording contacts", examples):
-            replay = Replay(self.variants.scenario(index), progress)
-        if not Replay.is_compiled():
+            replay = ReplayEngine(self.variants.scenario(index), progress)
+        if not ReplayEngine.is_compiled():
             self.progress(COMPILING, 0, None)
             replay.run(0)
 

@@ -10,8 +10,8 @@ from village_sim.errors import InputError
 from village_sim.experiments.sweep.values import cell
 from village_sim.meanfield.reproduction import response_r0
 from village_sim.meanfield.scope import beyond_the_ode
-from village_sim.model.cast import build_cast
 from village_sim.model.replay import replay_obstacle
+from village_sim.model.run_setup import build_setup
 from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario, load_scenario
 from village_sim.scenario.policy import facilities_under, possible_policies
@@ -100,7 +100,7 @@ def survey(variants: Variants, agents: bool, progress: Progress = silent) -> Sur
         if agents and village not in villages:
             villages.add(village)
             try:
-                build_cast(scenario)
+                build_setup(scenario)
             except InputError as error:
                 raise variants.blame(index, error) from None
         policies = possible_policies(scenario)

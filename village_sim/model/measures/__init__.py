@@ -1,7 +1,7 @@
 """The measures, one module each. To add one, write its module and list it here."""
 
 from village_sim.model.measures import immunity, masks, roommates, staff, testing, tracing, travel
-from village_sim.model.outbreak import Measure
+from village_sim.model.replicate import Measure
 from village_sim.scenario import Scenario
 
 # In the order they act each morning. Tracing looks at yesterday, so it precedes what changes today,

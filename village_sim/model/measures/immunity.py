@@ -2,23 +2,23 @@
 
 import numpy as np
 
-from village_sim.kernels.epidemic import IMMUNE, SUSCEPTIBLE
+from village_sim.kernels.disease_state import IMMUNE, SUSCEPTIBLE
 from village_sim.kernels.states import Purpose
-from village_sim.model.outbreak import Measure, Outbreak
+from village_sim.model.replicate import Measure, Replicate
 
 
-def _protect(outbreak: Outbreak) -> None:
-    immunity, persons = outbreak.scenario.immunity, outbreak.persons
+def _protect(replicate: Replicate) -> None:
+    immunity, persons = replicate.scenario.immunity, replicate.persons
     uninfected = np.flatnonzero(persons["case"] == SUSCEPTIBLE)
-    in_turn = uninfected[np.argsort(outbreak.draw(Purpose.IMMUNE, uninfected))]
+    in_turn = uninfected[np.argsort(replicate.draw(Purpose.IMMUNE, uninfected))]
     persons["case"][in_turn[: round(len(uninfected) * immunity.prior_share)]] = IMMUNE
 
-    draws = outbreak.draw(Purpose.VACCINATED, np.arange(len(persons)))
+    draws = replicate.draw(Purpose.VACCINATED, np.arange(len(persons)))
     vaccinated = draws < immunity.vaccinated_share
     persons["susceptibility"][vaccinated] = 1 - immunity.efficacy_susceptibility
     persons["transmissibility"][vaccinated] = 1 - immunity.efficacy_transmission
     # The initial cases drew their infectiousness before this.
-    cases = outbreak.cases
+    cases = replicate.cases
     with np.errstate(divide="ignore"):
         for field in ("mean_exposure", "exposure_left"):
             cases[field] /= persons["transmissibility"][cases["person"]]

@@ -3,17 +3,17 @@
 import numpy as np
 
 from village_sim.kernels.states import Purpose
-from village_sim.model.outbreak import Measure, Outbreak
+from village_sim.model.replicate import Measure, Replicate
 
 
-def _hand_out(outbreak: Outbreak) -> None:
-    draws = outbreak.draw(Purpose.MASKED, np.arange(len(outbreak.persons)))
-    outbreak.persons["masked"] = draws < outbreak.scenario.masks.coverage
+def _hand_out(replicate: Replicate) -> None:
+    draws = replicate.draw(Purpose.MASKED, np.arange(len(replicate.persons)))
+    replicate.persons["masked"] = draws < replicate.scenario.masks.coverage
 
 
-def _put_on(outbreak: Outbreak) -> None:
-    masks, rules = outbreak.scenario.masks, outbreak.epidemic.rules
-    if outbreak.policy.has_started(masks.start):
+def _put_on(replicate: Replicate) -> None:
+    masks, rules = replicate.scenario.masks, replicate.epidemic.rules
+    if replicate.policy.has_started(masks.start):
         rules["mask_factor"] = 1 - masks.efficacy
         rules["dining_mask_factor"] = 1 if masks.off_at_meals else 1 - masks.efficacy
 

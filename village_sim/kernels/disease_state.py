@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from village_sim.kernels.compiling import index, inlined, kernel
-from village_sim.kernels.crowd import Row, Rows
+from village_sim.kernels.movement_state import Row, Rows
 from village_sim.kernels.states import Health
 
 SUSCEPTIBLE = -1  # values of a person's `case`, besides its row in `cases`
@@ -80,7 +80,7 @@ RULES = np.dtype(
 )
 
 
-class Epidemic(NamedTuple):
+class DiseaseState(NamedTuple):
     """Everything about the disease in one replicate."""
 
     people: Rows
@@ -92,7 +92,7 @@ class Epidemic(NamedTuple):
 
 
 @inlined
-def ledger_row(epidemic: Epidemic, time: float) -> int:
+def ledger_row(epidemic: DiseaseState, time: float) -> int:
     """Return the first daily row that shows an event at `time`."""
     return index(math.ceil(min(time, len(epidemic.ledger) - 1)))
 
@@ -111,7 +111,7 @@ def is_free(person: Row, time: float) -> bool:
 
 
 @kernel
-def health_at(epidemic: Epidemic, time: float) -> NDArray[np.uint8]:
+def health_at(epidemic: DiseaseState, time: float) -> NDArray[np.uint8]:
     """Return everyone's Health at a time of today or before."""
     health = np.empty(len(epidemic.people), dtype=np.uint8)
     for person in range(len(health)):
@@ -128,7 +128,7 @@ def health_at(epidemic: Epidemic, time: float) -> NDArray[np.uint8]:
 
 
 @kernel
-def count_events(epidemic: Epidemic) -> NDArray[np.int64]:
+def count_events(epidemic: DiseaseState) -> NDArray[np.int64]:
     """Count by ledger row: infections, imports, ends of E, symptom onsets, and removals."""
     counts = np.zeros((5, len(epidemic.ledger)), dtype=np.int64)
     for case in epidemic.cases[: epidemic.rules[0].cases]:

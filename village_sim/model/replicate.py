@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from village_sim.kernels import confinement, disease
 from village_sim.kernels.contacts import Recording
-from village_sim.kernels.crowd import NOBODY, Rows
-from village_sim.kernels.epidemic import health_at
+from village_sim.kernels.disease_state import health_at
+from village_sim.kernels.movement_state import NOBODY, Rows
 from village_sim.kernels.random import stream_key, uniforms
 from village_sim.kernels.states import Place, Purpose
 from village_sim.meanfield.reproduction import removal_rate
-from village_sim.model.cast import Cast
+from village_sim.model.run_setup import RunSetup
 from village_sim.scenario import Scenario
 from village_sim.scenario.policy import Policy, planned_response_day, policy_on, timeline
 
@@ -25,26 +25,26 @@ MOMENT = 1e-6  # measures act this long after midnight, so each day's row is fro
 class Measure:
     """Something done to an outbreak between days, in the same way under both engines.
 
-    A measure keeps its state in `Outbreak.kept`, which checkpoints save.
+    A measure keeps its state in `Replicate.kept`, which checkpoints save.
     """
 
     is_on: Callable[[Scenario], object]
-    at_opening: Callable[["Outbreak"], None] | None = None
-    each_morning: Callable[["Outbreak"], None] | None = None
-    at_closing: Callable[["Outbreak"], None] | None = None
+    at_opening: Callable[["Replicate"], None] | None = None
+    each_morning: Callable[["Replicate"], None] | None = None
+    at_closing: Callable[["Replicate"], None] | None = None
 
 
-class Outbreak:
+class Replicate:
     """The state of one replicate, and the actions that measures take on it."""
 
-    def __init__(self, cast: Cast, replicate: int, measures: Sequence[Measure]) -> None:
-        self.cast, self.scenario, self.replicate = cast, cast.scenario, replicate
-        self.key = stream_key(self.scenario.seed, replicate)
-        self.epidemic = cast.new_epidemic(self.key)
+    def __init__(self, setup: RunSetup, number: int, measures: Sequence[Measure]) -> None:
+        self.setup, self.scenario, self.number = setup, setup.scenario, number
+        self.key = stream_key(self.scenario.seed, number)
+        self.epidemic = setup.new_disease_state(self.key)
         self.persons = self.epidemic.people
         self.day = 0
         self.response_day = planned_response_day(self.scenario)
-        self.policies = cast.planned_policies
+        self.policies = setup.planned_policies
         self.memory: dict[str, NDArray[Any]] = {}
         self.meetings: dict[int, Recording] = {}  # recent days, one each, if tracing needs them
         self._measures = measures

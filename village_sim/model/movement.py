@@ -15,28 +15,28 @@ from village_sim.kernels.contacts import (
     Recording,
     file_meetings,
 )
-from village_sim.kernels.crowd import NEVER
-from village_sim.kernels.epidemic import CASE, LEDGER, PERSON, RULES, Epidemic
+from village_sim.kernels.disease_state import CASE, LEDGER, PERSON, RULES, DiseaseState
+from village_sim.kernels.movement_state import NEVER
 from village_sim.kernels.planning import plan_day
 from village_sim.kernels.walk import walk
 from village_sim.scenario import Scenario
 from village_sim.scenario.measures import Facilities
 from village_sim.scenario.schema import CONTACT_SECONDS
 from village_sim.village.people import People
-from village_sim.village.routine import arrange_dining, daily_habits, new_crowd
+from village_sim.village.routine import arrange_dining, daily_habits, new_movement_state
 from village_sim.village.site import site_of
 
 COMPILING = "Loading the kernels (compiling them, the first time)"
 _FIRST_PAIRINGS_PER_PERSON = 32
 
 
-class Traffic:
+class Movement:
     """A crowd, and the count or record of its contacts."""
 
     def __init__(self, scenario: Scenario, people: People, key: int, record: bool = False) -> None:
         self.scenario, self.people = scenario, people
         self.site = site_of(scenario)
-        self.crowd = new_crowd(self.site, people, scenario.village.ticks_per_day, key)
+        self.crowd = new_movement_state(self.site, people, scenario.village.ticks_per_day, key)
         self.seconds = 0.0
         recorded = scenario.population if record else 0
         self.recorder = Recorder(
@@ -82,7 +82,7 @@ class Traffic:
         self.recorder.pairs[:] = self.recorder.used[:] = 0
         self.recorder.latest[:] = -1
 
-    def run_until(self, tick: int, epidemic: Epidemic | None = None) -> None:
+    def run_until(self, tick: int, epidemic: DiseaseState | None = None) -> None:
         """Walk until a tick of today, or its end."""
         village = self.scenario.village
         epidemic = epidemic or _no_disease(village.ticks_per_day // village.ticks_per_sample)
@@ -106,10 +106,10 @@ class Traffic:
 
 
 @cache
-def _no_disease(samples_per_day: int) -> Epidemic:
+def _no_disease(samples_per_day: int) -> DiseaseState:
     rules = np.zeros(1, RULES)
     rules["samples_per_day"] = samples_per_day
-    return Epidemic(
+    return DiseaseState(
         people=np.zeros(0, PERSON),
         cases=np.zeros(0, CASE),
         ongoing=np.zeros(0, np.int32),

@@ -65,7 +65,7 @@ AGENDA = np.dtype(
         ("party", "i4"),  # the first person of those who eat together
         ("spot", "i4"),  # the seat or training spot held, or NOBODY
         ("next_timer", "i4"),  # the next person in the same slot of the timer wheel
-        ("outdoor_slot", "i4"),  # the position in `Crowd.outdoors`, or NOBODY
+        ("outdoor_slot", "i4"),  # the position in `MovementState.outdoors`, or NOBODY
         ("trip_cells", "i2"),  # the Manhattan length of this trip
         ("shift", "i1"),
         ("outing", "i1"),  # the next column of the plan
@@ -109,7 +109,7 @@ class Routes(NamedTuple):
     distance: NDArray[np.int32]  # (landmarks, cells): steps to each landmark
 
 
-class Crowd(NamedTuple):
+class MovementState(NamedTuple):
     """Everyone's position, stack and plan."""
 
     routes: Routes
@@ -135,7 +135,7 @@ def cell_at(routes: Routes, x: int, y: int) -> int:
 
 
 @inlined
-def look_at(crowd: Crowd, x: int, y: int) -> int:
+def look_at(crowd: MovementState, x: int, y: int) -> int:
     """Return FREE, TAKEN or WALL."""
     return whole(crowd.cells[cell_at(crowd.routes, x, y)])
 
@@ -148,7 +148,7 @@ def _copy_frame(source: Row, target: Row) -> None:
 
 
 @inlined
-def push(crowd: Crowd, person: int, behaviour: Any) -> None:
+def push(crowd: MovementState, person: int, behaviour: Any) -> None:
     """Start a behaviour. The one it interrupts is saved with its heading."""
     walker = crowd.walkers[index(person)]
     _copy_frame(walker, crowd.stack[index(person), index(walker.depth)])
@@ -157,7 +157,7 @@ def push(crowd: Crowd, person: int, behaviour: Any) -> None:
 
 
 @inlined
-def pop(crowd: Crowd, person: int) -> None:
+def pop(crowd: MovementState, person: int) -> None:
     """End a behaviour. Restoring the saved heading is what keeps people from oscillating."""
     walker = crowd.walkers[index(person)]
     walker.depth -= 1
@@ -165,13 +165,13 @@ def pop(crowd: Crowd, person: int) -> None:
 
 
 @inlined
-def beneath(crowd: Crowd, person: int) -> Row:
+def beneath(crowd: MovementState, person: int) -> Row:
     """Return the frame under the top one."""
     return crowd.stack[index(person), index(crowd.walkers[index(person)].depth - 1)]
 
 
 @inlined
-def place_at(crowd: Crowd, person: int, x: int, y: int, tick: int) -> None:
+def place_at(crowd: MovementState, person: int, x: int, y: int, tick: int) -> None:
     """Put a person on a cell, which is their one move of this tick."""
     walker, cell = crowd.walkers[index(person)], cell_at(crowd.routes, x, y)
     crowd.cells[cell], crowd.occupant[cell] = TAKEN, person
@@ -180,7 +180,7 @@ def place_at(crowd: Crowd, person: int, x: int, y: int, tick: int) -> None:
 
 
 @inlined
-def try_step(crowd: Crowd, person: int, dx: int, dy: int, tick: int) -> bool:
+def try_step(crowd: MovementState, person: int, dx: int, dy: int, tick: int) -> bool:
     """Move one cell if it is free."""
     walker = crowd.walkers[index(person)]
     x, y = whole(walker.x), whole(walker.y)

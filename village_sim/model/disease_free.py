@@ -10,8 +10,8 @@ from typing import Any
 
 from village_sim.kernels.compiling import source_digest
 from village_sim.kernels.random import stream_key
+from village_sim.model.movement import COMPILING, Movement
 from village_sim.model.threads import map_in_threads
-from village_sim.model.traffic import COMPILING, Traffic
 from village_sim.progress import Progress
 from village_sim.scenario import Scenario
 from village_sim.scenario.measures import Facilities
@@ -29,7 +29,7 @@ _MOVEMENT_SOURCES = (
         for name in (
             "behaviours",
             "contacts",
-            "crowd",
+            "movement_state",
             "itinerary",
             "movement",
             "planning",
@@ -41,7 +41,7 @@ _MOVEMENT_SOURCES = (
         )
     ),
     *(f"village/{name}" for name in ("routes", "routine", "seating", "site")),
-    *(f"model/{name}" for name in ("healthy", "traffic")),
+    *(f"model/{name}" for name in ("disease_free", "movement")),
 )
 
 
@@ -64,7 +64,7 @@ def movement_key(scenario: Scenario, facilities: Facilities) -> dict[str, Any]:
     }
 
 
-def healthy_days(
+def disease_free_days(
     scenario: Scenario,
     activity: float,
     facilities: Facilities,
@@ -72,21 +72,21 @@ def healthy_days(
     progress: Progress,
     task: str,
     record: bool = False,
-) -> Iterator[Traffic]:
+) -> Iterator[Movement]:
     """Yield the traffic of each day at its end."""
     people = build_people(scenario)
 
-    def walk_day(day: int, ticks: int = scenario.village.ticks_per_day) -> Traffic:
-        traffic = Traffic(scenario, people, stream_key("healthy", day), record)
-        traffic.start_day(activity, facilities)
-        traffic.run_until(ticks)
-        return traffic
+    def walk_day(day: int, ticks: int = scenario.village.ticks_per_day) -> Movement:
+        movement = Movement(scenario, people, stream_key("healthy", day), record)
+        movement.start_day(activity, facilities)
+        movement.run_until(ticks)
+        return movement
 
-    if not Traffic.is_compiled():
+    if not Movement.is_compiled():
         progress(COMPILING, 0, None)
         walk_day(0, ticks=0)
     progress(task, 0, days)
     threads = max(1, _PEOPLE_AT_ONCE // scenario.population)
-    for done, traffic in enumerate(map_in_threads(walk_day, range(days), threads), 1):
+    for done, movement in enumerate(map_in_threads(walk_day, range(days), threads), 1):
         progress(task, done, days)
-        yield traffic
+        yield movement

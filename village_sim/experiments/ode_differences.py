@@ -4,7 +4,7 @@ from village_sim.meanfield.scope import ode_caveats
 from village_sim.scenario import Scenario
 
 
-def why_they_part(scenario: Scenario) -> list[str]:
+def ode_differences(scenario: Scenario) -> list[str]:
     """Return notes on what the agents do and the ODE cannot."""
     notes = [f"{note} Expect the two to differ." for note in ode_caveats(scenario)]
     if scenario.testing.scheduled:

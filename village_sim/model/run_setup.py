@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from village_sim.errors import InputError
-from village_sim.kernels.crowd import Rows
-from village_sim.kernels.epidemic import CASE, LEDGER, PERSON, RULES, SUSCEPTIBLE, Epidemic
+from village_sim.kernels.disease_state import CASE, LEDGER, PERSON, RULES, SUSCEPTIBLE, DiseaseState
+from village_sim.kernels.movement_state import Rows
 from village_sim.scenario import Scenario
 from village_sim.scenario.policy import Policy, planned_response_day, timeline
 from village_sim.scenario.schema import CONTACT_SECONDS
@@ -17,7 +17,7 @@ from village_sim.village.site import Site, site_of
 
 
 @dataclass(frozen=True, eq=False)
-class Cast:
+class RunSetup:
     """A scenario with its site and people, and the arrays that each replicate copies."""
 
     scenario: Scenario
@@ -32,11 +32,11 @@ class Cast:
         """The timeline as it stands at opening."""
         return timeline(self.scenario, planned_response_day(self.scenario))
 
-    def new_epidemic(self, key: int) -> Epidemic:
+    def new_disease_state(self, key: int) -> DiseaseState:
         """Return an epidemic with no cases yet."""
         rules, ledger = self.rules.copy(), np.zeros(self.scenario.days + 2, LEDGER)
         rules["key"], ledger["present"][0] = key, self.present_at_opening
-        return Epidemic(
+        return DiseaseState(
             people=self.persons.view(np.uint8).copy().view(PERSON),  # as bytes it is far quicker
             cases=np.empty(self.scenario.population, CASE),
             ongoing=np.empty(self.scenario.population, np.int32),
@@ -46,9 +46,9 @@ class Cast:
         )
 
 
-def build_cast(
-    scenario: Scenario, generations: int | None = None, like: Cast | None = None
-) -> Cast:
+def build_setup(
+    scenario: Scenario, generations: int | None = None, like: RunSetup | None = None
+) -> RunSetup:
     """Prepare a scenario.
 
     Args:
@@ -73,7 +73,7 @@ def build_cast(
             f"disease.initial_infectious and initial_exposed add up to {cases:,}, but {present:,} "
             "people are in the village on day 0. Lower them, or let delegations arrive earlier."
         )
-    return Cast(
+    return RunSetup(
         scenario, site_of(scenario), people, persons, _rules(scenario, generations), present
     )
 
