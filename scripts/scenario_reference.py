@@ -3,15 +3,16 @@
 import datetime
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any, get_args, get_origin
+from types import UnionType
+from typing import Annotated, Any, Union, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
 from village_sim.files.writing import write_text
-from village_sim.scenario.keys import scenario_fields, table_of
+from village_sim.scenario.fields import scenario_fields, table_of
+from village_sim.scenario.parameters import Parameters
 from village_sim.scenario.routine import Outing
 from village_sim.scenario.schema import Scenario
-from village_sim.scenario.table import Table
 from village_sim.scenario.template import is_section, toml_value
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "scenarios.md"
@@ -36,11 +37,12 @@ def current_page() -> str:
     return prose + MARKER + "\n".join(lines) + "\n"
 
 
-def _rows(table: type[Table]) -> Iterator[str]:
+def _rows(table: type[Parameters]) -> Iterator[str]:
     yield from ("", "| Key | Default | Values | Meaning |", "|---|---|---|---|")
     for name, field in table.model_fields.items():
         if not is_section(field):
-            yield f"| `{name}` | {_default(field)} | {_values(field)} | {field.description} |"
+            meaning = " ".join(str(field.description).split())
+            yield f"| `{name}` | {_default(field)} | {_values(field)} | {meaning} |"
 
 
 def _default(field: FieldInfo) -> str:
@@ -72,7 +74,7 @@ def _parts(annotation: Any) -> Iterator[Any]:
     yield annotation
     if isinstance(annotation, FieldInfo):
         yield from annotation.metadata
-    if get_origin(annotation) is Annotated or type(None) in get_args(annotation):
+    if get_origin(annotation) in (Annotated, Union, UnionType):
         for inner in get_args(annotation):
             yield from _parts(inner)
 

@@ -35,7 +35,7 @@ def test_from_one_case_the_odds_come_first(cli):
     outcome = cli("compare", "small", *one_case, "--replicates", 50, "--large", 30, "--out", "out")
     assert "The chance that 30 or more people are infected" in outcome.out
     assert "poor guide" in outcome.out
-    sizes = pd.read_csv("out/runs.csv")["cumulative_infections"]
+    sizes = pd.read_csv("out/runs.csv").eval("cumulative_infections - imported")
     chance = summary("out")["outcomes"]["chance_large_outbreak"]
     assert chance["abm_low"] < chance["abm"] == (sizes >= 30).mean() < chance["abm_high"]
 

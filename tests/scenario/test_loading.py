@@ -132,7 +132,7 @@ def test_numpy_values_are_taken():
         ("days = -inf", "days should be a finite number"),
         ("days = 2.5", "days should be a valid integer"),
         ("days = true", "days cannot be true or false"),
-        ("response.test_cycle_days = 0", "response.test_cycle_days should be greater"),
+        ("response.test_cycle_days = 0", "response.test_cycle_days should be from 0.01"),
         ("population = 2000001", "less than or equal to 2,000,000"),
         ("population = 21.000", "population is 21.000: write either 21 or 21000"),
         ("population = 21,000", "no thousands separator"),

@@ -9,7 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from village_sim import InputError, load_scenario
-from village_sim.scenario.keys import flatten, parse_overrides, scenario_fields
+from village_sim.scenario.fields import scenario_fields
+from village_sim.scenario.keys import flatten, parse_overrides
 from village_sim.scenario.loading import preset_paths
 from village_sim.scenario.saving import scenario_files
 

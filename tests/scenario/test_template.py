@@ -4,7 +4,8 @@ import tomllib
 import pytest
 
 from village_sim import load_scenario
-from village_sim.scenario.keys import flatten, scenario_fields, table_of
+from village_sim.scenario.fields import scenario_fields, table_of
+from village_sim.scenario.keys import flatten
 from village_sim.scenario.loading import preset_paths
 from village_sim.scenario.template import preset_template
 

@@ -37,7 +37,7 @@ def command(
         int | None,
         typer.Option(
             metavar="N",
-            help="Infections that make an outbreak large. Default: 100, or 10 an initial case.",
+            help="Infections caught in the village that make an outbreak large: large_outbreak.",
         ),
     ] = None,
     out: Out = None,

@@ -69,7 +69,7 @@ def _write(results: ResultFolder, result: "ThresholdResult") -> None:
     results.csv("threshold.csv", thresholds)
     results.csv("r0.csv", result.r0)
     save_scenario(results, scenario)
-    longest = max(thresholds["test_cycle_days"].max(), scenario.response.test_cycle_days)
+    longest = max(filter(np.isfinite, [1, *thresholds["test_cycle_days"]]))
     cycles = np.linspace(0, 1.1 * longest, _LINE_POINTS + 1)[1:]
     line = pd.Series([ode_critical_contacts(scenario, cycle) for cycle in cycles], cycles)
     report = threshold_report(

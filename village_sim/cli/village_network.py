@@ -11,7 +11,11 @@ from village_sim.analysis.network.weighted import weighted_network
 from village_sim.errors import InputError
 from village_sim.experiments.contact_network import contact_pairs
 from village_sim.experiments.threshold import FOUND, agents_threshold, ode_critical_contacts, ode_r0
-from village_sim.meanfield.reproduction import reproduction_number
+from village_sim.meanfield.reproduction import (
+    mean_course_days,
+    removal_rate_at,
+    reproduction_number,
+)
 from village_sim.meanfield.scope import beyond_the_ode
 from village_sim.progress import Progress
 from village_sim.scenario import Scenario
@@ -34,9 +38,12 @@ class VillageNetwork:
 def village_network(scenario: Scenario, agents: bool, progress: Progress) -> VillageNetwork:
     """Record the response phase's contacts, and find the critical contacts a day by each method."""
     cycle_days = scenario.response.test_cycle_days
-    infectious_days = scenario.disease.incubation_days + cycle_days
-    days = min(max(1, round(infectious_days)), _MOST_DAYS)
-    per_contact = reproduction_number(scenario.disease, 1.0, 1 / cycle_days)
+    infectious_days = mean_course_days(scenario)
+    days = max(1, round(min(infectious_days, _MOST_DAYS)))
+    rate = removal_rate_at(scenario, cycle_days)
+    if not rate:
+        raise InputError("Nobody is ever removed, so there is no threshold. Set a test cycle.")
+    per_contact = reproduction_number(scenario.disease, 1.0, rate)
     if per_contact == 0:
         raise InputError("disease.beta is 0, so nothing spreads and there is no threshold.")
     pairs = contact_pairs(scenario, days, progress)

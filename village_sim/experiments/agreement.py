@@ -85,7 +85,7 @@ def outcome_table(large_outbreak: int, **models: Curves) -> pd.DataFrame:
         sizes = infected[:, -1]
         from_outside = curves.get("cumulative_imported", infected[:, :1])[:, -1]
         outcomes = {
-            "chance_large_outbreak": proportion_interval(sizes >= large_outbreak),
+            "chance_large_outbreak": proportion_interval(sizes - from_outside >= large_outbreak),
             "chance_no_spread": proportion_interval(sizes == from_outside),
             "chance_died_out": proportion_interval(died_out(curves)),
             "mean_infections": mean_count(sizes),

@@ -41,7 +41,7 @@ class CompareResult:
         errors: The agents' means against the ODE. `error` is relative, but in days for `peak_day`.
         outcomes: Chances, means and quantiles at closing.
         well_mixed: `cumulative_infections` and `exposed_at_close` of each well-mixed run.
-        large_outbreak: The infections, initial cases included, that make an outbreak large.
+        large_outbreak: The infections caught in the village that make an outbreak large.
         chance_extinction: Whether chance alone ends so many outbreaks early that the ODE misleads.
         notes: Caveats for the reader.
     """
@@ -85,14 +85,14 @@ def compare(
         replicates: Independent runs. Default: the scenario's `run.replicates`, or else 1,000
             replays (200 with a daily measure such as testing or tracing), or 8 walks.
         seed: Replaces the scenario's.
-        large_outbreak: Infections that make an outbreak large. Default: 100, or ten for each
-            initial case if that is more, but at most halfway from those cases to everyone.
+        large_outbreak: Infections caught in the village that make an outbreak large.
+            Replaces the scenario's.
         progress: Called with (task, done, total).
     """
     scenario = load_scenario(scenario, seed=seed)
     name = choose_engine(scenario, engine, replicates=2)
     replicates = checked_replicates(scenario, replicates, default_replicates(scenario, name))
-    large_outbreak = _large_outbreak(scenario, large_outbreak)
+    scenario = _with_large_outbreak(scenario, large_outbreak)
 
     reproduction = DailyReproduction(scenario.days, replicates)
     runs = observed_run(scenario, name, replicates, False, progress, reproduction.add)
@@ -114,14 +114,16 @@ def compare(
         curves=agreement.curve_table(ode, abm=agents, well_mixed=mixed),
         rt=_rt_table(ode, reproduction.estimate()),
         errors=agreement.error_table(ode, agents),
-        outcomes=agreement.outcome_table(large_outbreak, abm=agents, well_mixed=mixed),
+        outcomes=agreement.outcome_table(
+            scenario.large_outbreak_size, abm=agents, well_mixed=mixed
+        ),
         well_mixed=pd.DataFrame(
             {
                 "cumulative_infections": mixed["cumulative_infections"][:, -1],
                 "exposed_at_close": mixed["exposed"][:, -1],
             }
         ),
-        large_outbreak=large_outbreak,
+        large_outbreak=scenario.large_outbreak_size,
         chance_extinction=by_chance,
         notes=notes,
     )
@@ -134,15 +136,14 @@ def default_replicates(scenario: Scenario, engine: EngineName) -> int:
     return _REPLAYS_WITH_DAILY_MEASURES if acts_daily(scenario) else _REPLAYS
 
 
-def _large_outbreak(scenario: Scenario, asked: int | None) -> int:
-    initial = scenario.disease.initial_infectious + scenario.disease.initial_exposed
+def _with_large_outbreak(scenario: Scenario, asked: int | None) -> Scenario:
     if asked is None:
-        return min(max(100, 10 * initial), (initial + scenario.population + 1) // 2)
+        return scenario
     if not 1 <= asked <= scenario.population:
         raise InputError(
             f"--large must be from 1 to the population ({scenario.population:,}), not {asked:,}."
         )
-    return asked
+    return load_scenario(scenario, {"large_outbreak": asked})
 
 
 def _well_mixed_count(scenario: Scenario, infections_per_run: float, replicates: int) -> int:

@@ -14,12 +14,14 @@ import numpy as np
 from village_sim.errors import InputError
 from village_sim.experiments.intervals import Estimate, ratio_interval
 from village_sim.kernels.movement_state import Rows
+from village_sim.meanfield.reproduction import mean_course_days
 from village_sim.model.engines import EngineName, WalkEngine, prepare
 from village_sim.model.measures import acts_daily
 from village_sim.model.replay import ReplayEngine, replay_obstacle
 from village_sim.model.threads import map_in_threads
 from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario, load_scenario
+from village_sim.scenario.fields import about
 from village_sim.scenario.limits import MAX_DAYS, MAX_REPLICATES
 from village_sim.scenario.measures import Arrivals, Staff
 
@@ -60,7 +62,8 @@ def count_r0(
     replicates = counting_replicates(scenario, engine, replicates)
     chains = _fitting_chains(scenario, engine, progress)
     response, size = scenario.response, _REPLAYS_PER_TASK if engine == "replay" else 1
-    task = f"Counting at {response.contacts:g} contacts, test cycle {response.test_cycle_days:g}"
+    cycle = about("response.test_cycle_days").tell(response.test_cycle_days)
+    task = f"Counting at {response.contacts:g} contacts, {cycle}"
     batches = [range(first, min(first + size, replicates)) for first in range(0, replicates, size)]
     tallies: list[tuple[float, int, int]] = []
     for batch in map_in_threads(lambda numbers: list(map(chains.tally, numbers)), batches):
@@ -116,7 +119,7 @@ class _Chains:
         }
         scenario = load_scenario(closed_village(scenario), start)
         self._susceptible = scenario.population * (1 - scenario.immunity.prior_share)
-        course_days = scenario.disease.incubation_days + scenario.response.test_cycle_days
+        course_days = min(MAX_DAYS, mean_course_days(scenario))
         self._usual_days = min(MAX_DAYS, math.ceil((6 + generations.stop) * course_days))
 
         @cache

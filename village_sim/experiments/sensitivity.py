@@ -24,7 +24,7 @@ from village_sim.experiments.sweep.variants import (
 )
 from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario
-from village_sim.scenario.keys import value_of
+from village_sim.scenario.fields import value_of
 
 MAX_POINTS = 200_000
 METHODS = ("morris", "sobol")

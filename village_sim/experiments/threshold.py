@@ -19,13 +19,14 @@ from village_sim.experiments.crossing import find_crossing
 from village_sim.experiments.intervals import Estimate
 from village_sim.experiments.ode_differences import ode_differences
 from village_sim.experiments.sweep.values import expand
-from village_sim.meanfield.reproduction import reproduction_number
+from village_sim.meanfield.reproduction import removal_rate_at, reproduction_number
 from village_sim.model.calibration import contact_curve
 from village_sim.model.engines import EngineName, choose_engine
 from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario, ScenarioLike, load_scenario
 from village_sim.scenario.limits import MAX_DAYS
 from village_sim.scenario.measures import Facilities, Teams
+from village_sim.scenario.parameters import cycle_length
 
 DEFAULT_CYCLES = (1, 3, 5, 7, 10)
 MOST_CYCLES = 100
@@ -107,7 +108,8 @@ def threshold(
         for level in sorted(shared | set(curve.counts))
     ]
     interval = ["abm_low", "abm_high"]
-    used = {"run.engine": name, "run.replicates": replicates, f"sweep.{_CYCLE}": list(variants)}
+    given = [variant.response.test_cycle_days for variant in variants.values()]
+    used = {"run.engine": name, "run.replicates": replicates, f"sweep.{_CYCLE}": given}
     return ThresholdResult(
         scenario=load_scenario(scenario, used),
         thresholds=pd.DataFrame(
@@ -130,13 +132,13 @@ def agents_threshold(
     return AgentsThreshold(count.r0, *_Curve(scenario, None, replicates, progress).crossing())
 
 
-def ode_r0(scenario: Scenario, contacts: float, test_cycle_days: float) -> float:
+def ode_r0(scenario: Scenario, contacts: float, test_cycle_days: float | str) -> float:
     """Return the ODE's ℜ₀, less what prior immunity takes from it, as it does from the agents'."""
-    r0 = reproduction_number(scenario.disease, contacts, 1 / test_cycle_days)
+    r0 = reproduction_number(scenario.disease, contacts, removal_rate_at(scenario, test_cycle_days))
     return r0 * (1 - scenario.immunity.prior_share)
 
 
-def ode_critical_contacts(scenario: Scenario, test_cycle_days: float) -> float:
+def ode_critical_contacts(scenario: Scenario, test_cycle_days: float | str) -> float:
     """Return the contacts a day at which `ode_r0` is 1."""
     per_contact = ode_r0(scenario, 1, test_cycle_days)
     return 1 / per_contact if per_contact else math.inf
@@ -185,7 +187,7 @@ def _by_cycle(scenario: Scenario, cycles: Iterable[float] | str | None) -> dict[
     if len(given) > MOST_CYCLES or None in given:
         raise InputError(f"{source}: give 1 to {MOST_CYCLES} test cycles, such as 1,3,5,7.")
     variants = (load_scenario(scenario, {_CYCLE: cycle}, source=source) for cycle in given)
-    by_cycle = {variant.response.test_cycle_days: variant for variant in variants}
+    by_cycle = {cycle_length(one.response.test_cycle_days): one for one in variants}
     return dict(sorted(by_cycle.items()))
 
 

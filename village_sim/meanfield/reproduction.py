@@ -3,14 +3,19 @@
 import math
 
 from village_sim.scenario import Scenario
+from village_sim.scenario.parameters import NEVER, cycle_length
 from village_sim.scenario.policy import Policy
 from village_sim.scenario.schema import Disease
 
 
 def removal_rate(scenario: Scenario, policy: Policy) -> float:
-    """Return γ per day: 1/cycle while people are tested, and the baseline rate before."""
-    cycle = policy.test_cycle_days
-    return scenario.baseline.removal_rate if cycle is None else 1 / cycle
+    """Return γ per day under a policy."""
+    return removal_rate_at(scenario, policy.test_cycle_days or NEVER)
+
+
+def removal_rate_at(scenario: Scenario, test_cycle_days: float | str) -> float:
+    """Return γ per day: 1/cycle, unless symptoms alone get people found sooner."""
+    return max(scenario.baseline.removal_rate, 1 / cycle_length(test_cycle_days))
 
 
 def reproduction_number(disease: Disease, contacts: float, removal_rate: float) -> float:
@@ -37,4 +42,11 @@ def policy_r0(scenario: Scenario, policy: Policy) -> float:
 def response_r0(scenario: Scenario) -> float:
     """Return ℜ₀ under the response."""
     response = scenario.response
-    return reproduction_number(scenario.disease, response.contacts, 1 / response.test_cycle_days)
+    rate = removal_rate_at(scenario, response.test_cycle_days)
+    return reproduction_number(scenario.disease, response.contacts, rate)
+
+
+def mean_course_days(scenario: Scenario) -> float:
+    """Return the mean time from infection to removal under the response."""
+    rate = removal_rate_at(scenario, scenario.response.test_cycle_days)
+    return scenario.disease.incubation_days + (1 / rate if rate else math.inf)

@@ -1,40 +1,14 @@
-"""Dotted keys: listing them, moving between flat and nested forms, and reading `--set`."""
+"""Dotted keys: moving between flat and nested forms, and reading KEY=VALUE."""
 
 import re
 import tomllib
-import typing
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from pydantic.fields import FieldInfo
-
 from village_sim.errors import InputError
-from village_sim.scenario.schema import Scenario
-from village_sim.scenario.table import PointThousand, Table
+from village_sim.scenario.parameters import PointThousand
 
-
-def table_of(field: FieldInfo) -> type[Table] | None:
-    """Return the kind of table that a field holds, singly or as a list, if it holds one."""
-    kinds: tuple[Any, ...] = (field.annotation, *typing.get_args(field.annotation))
-    return next((kind for kind in kinds if Table in getattr(kind, "__mro__", ())), None)
-
-
-def scenario_fields(
-    table: type[Table] = Scenario, prefix: str = ""
-) -> Iterator[tuple[str, FieldInfo]]:
-    """Yield every dotted key with its field, tables before their own keys."""
-    for name, field in table.model_fields.items():
-        yield prefix + name, field
-        if inner := table_of(field):
-            yield from scenario_fields(inner, f"{prefix}{name}.")
-
-
-def value_of(scenario: Scenario, key: str) -> Any:
-    """Return the value of a dotted key."""
-    value: Any = scenario
-    for name in key.split("."):
-        value = getattr(value, name)
-    return value
+OPEN_TABLES = ("sweep.",)  # their keys are themselves keys of a scenario
 
 
 def flatten(tree: Mapping[str, Any]) -> dict[str, Any]:
@@ -55,13 +29,17 @@ def dotted_items(tree: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[st
 
 
 def nest(flat: Mapping[str, Any]) -> dict[str, Any]:
-    """Undo `flatten`. The keys inside `sweep` stay dotted."""
+    """Undo `flatten`. The keys inside OPEN_TABLES stay dotted."""
     tree: dict[str, Any] = {}
     for key, value in flat.items():
-        *tables, name = key.split(".", 1 if key.startswith("sweep.") else -1)
+        *tables, name = key.split(".", 1 if key.startswith(OPEN_TABLES) else -1)
         branch = tree
         for table in tables:
-            branch = branch.setdefault(table, {})
+            if not isinstance(branch.get(table), dict):
+                branch[table] = {}
+            branch = branch[table]
+        if isinstance(value, list) and not key.startswith(OPEN_TABLES):
+            value = [nest(item) if isinstance(item, Mapping) else item for item in value]
         branch[name] = value
     return tree
 

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 from village_sim.errors import InputError, suggest
 from village_sim.files.places import bundled_folder
+from village_sim.scenario.items import is_inside_a_list, with_item_changed
 from village_sim.scenario.keys import flatten
 from village_sim.scenario.links import follow_links
 from village_sim.scenario.reading import read_values
@@ -27,6 +28,7 @@ _SUPERSEDES = {
     "arrivals.table": "arrivals.delegations",
     "arrivals.delegations": "arrivals.table",
 }
+_RENAMED = {"sweep.large": "large_outbreak"}
 
 
 @dataclass(frozen=True)
@@ -74,12 +76,17 @@ def load_scenario(
     sources: dict[str, str] = {}
     for layer in layers:
         check_version(layer.values, layer.source)
-        for key in layer.values:
+        given = {_RENAMED.get(key, key): value for key, value in layer.values.items()}
+        for key in given:
             check_key(key, layer.source)
             values.pop(_SUPERSEDES.get(key, ""), None)
-        linked = follow_links(layer.values, layer.source, layer.folder)
-        values = {key: value for key, value in (values | linked).items() if value is not None}
-        sources |= dict.fromkeys(linked, layer.source)
+        in_lists = {key: given.pop(key) for key in list(given) if is_inside_a_list(key)}
+        changed = follow_links(given, layer.source, layer.folder)
+        for key, value in in_lists.items():
+            outer, items = with_item_changed(values | changed, key, value, layer.source)
+            changed |= {outer: items, _SUPERSEDES.get(outer, ""): None}
+        values = {key: value for key, value in (values | changed).items() if value is not None}
+        sources |= dict.fromkeys(filter(None, changed), layer.source)
     return _sized_to_delegations(validate(values, sources), values, sources)
 
 

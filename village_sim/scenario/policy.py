@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from village_sim.scenario.measures import Facilities
+from village_sim.scenario.parameters import NEVER
 from village_sim.scenario.schema import Change, Scenario
 
 
@@ -44,7 +45,8 @@ def timeline(scenario: Scenario, response_day: int | None) -> list[Policy]:
         if change.activity is not None:
             policy = replace(policy, activity=change.activity)
         if change.test_cycle_days is not None:
-            policy = replace(policy, test_cycle_days=change.test_cycle_days)
+            cycle = None if change.test_cycle_days == NEVER else change.test_cycle_days
+            policy = replace(policy, test_cycle_days=cycle)
         by_day[day] = policy
     return list(by_day.values())
 

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from village_sim.scenario.table import Share, Table
+from village_sim.scenario.about import SHARE, About
+from village_sim.scenario.parameters import Parameters, Share
 
 _LAST_RETURN_MINUTE = 23 * 60
 
@@ -27,16 +28,16 @@ def minute_of_day(clock: str) -> int:
     return int(clock[:2]) * 60 + int(clock[3:])
 
 
-class Outing(Table):
+class Outing(Parameters):
     """One trip from the room and back."""
 
-    earliest: ClockTime
+    earliest: Annotated[ClockTime, About("Earliest start")]
     """People set out at a random time from this one..."""
-    latest: ClockTime
+    latest: Annotated[ClockTime, About("Latest start")]
     """...to this one."""
-    minutes: float = Field(ge=1, le=900)
+    minutes: Annotated[float, About("Length", "minutes")] = Field(ge=1, le=900)
     """Mean time spent there. Each visit varies by up to a quarter either way."""
-    share: Share
+    share: Annotated[Share, About("Share who go", SHARE)]
     """Chance of going on a day of full activity."""
 
     @model_validator(mode="after")
@@ -50,7 +51,7 @@ class Outing(Table):
         return self
 
 
-class Routine(Table):
+class Routine(Parameters):
     """The outings of a day. An outing to a place that the map lacks is left out."""
 
     breakfast: Outing = Outing(earliest="06:30", latest="09:30", minutes=30, share=1)

@@ -1,61 +1,76 @@
 """The scenario: every parameter of a run."""
 
+import datetime
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, StringConstraints, model_validator
 
+from village_sim.scenario.about import SHARE, About
 from village_sim.scenario.limits import MAX_DAYS, MAX_POPULATION, MAX_REPLICATES
-from village_sim.scenario.measures import (
-    Arrivals,
-    Facilities,
-    Immunity,
-    Masks,
-    Staff,
-    Teams,
-    Testing,
-    Tracing,
+from village_sim.scenario.measures import Measures
+from village_sim.scenario.parameters import (
+    NEVER,
+    CycleDays,
+    Date,
+    Day,
+    InForce,
+    Parameters,
+    Share,
+    percent,
 )
 from village_sim.scenario.routine import Routine
-from village_sim.scenario.table import Date, Day, Share, Table
 
 FORMAT_VERSION = 1
 SECONDS_PER_DAY = 86_400
 CONTACT_SECONDS = 15 * 60
 _MAX_HAZARD = 30
+_LARGE_AT_LEAST, _LARGE_PER_INITIAL_CASE = 100, 5
 
 Contacts = Annotated[float, Field(ge=0, le=768)]  # eight neighbours for 24 hours
-CycleDays = Annotated[float, Field(ge=0.01, le=100_000)]
 GammaShape = Annotated[float, Field(ge=0.01, le=10_000)]
 Verbatim = Annotated[str, StringConstraints(strip_whitespace=False)]  # so that line numbers hold
 
 
-class Disease(Table):
+class Disease(Parameters):
     """The course of an infection, and the cases present at opening."""
 
-    beta: float = Field(default=0.29, ge=0, le=100)
+    beta: Annotated[float, About("Transmission rate β")] = Field(default=0.29, ge=0, le=100)
     """Infections a day by an exposed person who has `reference_contacts` contacts."""
-    beta_from: str | None = None
+    beta_from: Annotated[str | None, About("Country of the fit", example="Italy")] = None
     """A country whose fitted β, from the bundled table, replaces `beta`."""
-    reference_contacts: float = Field(default=12, ge=0.1, le=768)
+    reference_contacts: Annotated[float, About("Reference contacts a day")] = Field(
+        default=12, ge=0.1, le=768
+    )
     """The hazard per contact with an exposed person is β₁ = beta / reference_contacts."""
-    infectious_ratio: float = Field(default=0.5, ge=0, le=1_000)
+    infectious_ratio: Annotated[float, About("Infectiousness after onset, relative to before")] = (
+        Field(default=0.5, ge=0, le=1_000)
+    )
     """The hazard per contact with an infectious person is β₂ = infectious_ratio × β₁."""
-    incubation_days: float = Field(default=5, ge=0.01, le=MAX_DAYS)
+    incubation_days: Annotated[float, About("Incubation", "days")] = Field(
+        default=5, ge=0.01, le=MAX_DAYS
+    )
     """Mean time in E."""
-    initial_infectious: int = Field(default=1, ge=0)
+    initial_infectious: Annotated[int, About("Infectious at opening", "people")] = Field(
+        default=1, ge=0
+    )
     """People in I on day 0."""
-    initial_exposed: int = Field(default=0, ge=0)
+    initial_exposed: Annotated[int, About("Exposed at opening", "people")] = Field(default=0, ge=0)
     """People in E on day 0."""
-    incubation_shape: GammaShape = 1.0
+    incubation_shape: Annotated[GammaShape, About("Shape of the incubation time")] = 1.0
     """Gamma shape of the time in E: 1 is exponential, more is more regular."""
-    infectious_shape: GammaShape = 1.0
+    infectious_shape: Annotated[GammaShape, About("Shape of the infectious time")] = 1.0
     """Gamma shape of the time in I."""
-    dispersion: GammaShape | None = None
+    dispersion: Annotated[GammaShape | None, About("Dispersion k", example=0.2)] = None
     """Gamma shape k of infectiousness between people; 0.2 gives superspreaders."""
-    asymptomatic_share: Share = 0.0
+    asymptomatic_share: Annotated[Share, About("Asymptomatic cases", SHARE)] = 0.0
     """Cases that only a real test finds. They recover unnoticed at `baseline.removal_rate`."""
-    asymptomatic_infectiousness: Share = 1.0
+    asymptomatic_infectiousness: Annotated[Share, About("Asymptomatic infectiousness", SHARE)] = 1.0
     """Their infectiousness, in both stages, relative to other cases."""
+
+    @property
+    def initial_cases(self) -> int:
+        """People infected on day 0."""
+        return self.initial_infectious + self.initial_exposed
 
     @property
     def exposed_hazard(self) -> float:
@@ -67,6 +82,17 @@ class Disease(Table):
         """β₂, per contact."""
         return self.infectious_ratio * self.exposed_hazard
 
+    def in_force(self) -> InForce:
+        """Yield the ways in which cases differ from the ODE's."""
+        if self.asymptomatic_share:
+            weaker = f"{percent(self.asymptomatic_infectiousness)} of the infectiousness"
+            yield "asymptomatic cases", f"{percent(self.asymptomatic_share)} of cases, at {weaker}"
+        if (self.incubation_shape, self.infectious_shape) != (1, 1):
+            shapes = f"{self.incubation_shape:g} in E and {self.infectious_shape:g} in I"
+            yield "non-exponential stages", f"gamma shape {shapes}"
+        if self.dispersion:
+            yield "variation in infectiousness", f"gamma shape {self.dispersion}"
+
     @model_validator(mode="after")
     def _hazard_is_bounded(self) -> Self:
         if max(self.exposed_hazard, self.infectious_hazard) > _MAX_HAZARD:
@@ -77,44 +103,63 @@ class Disease(Table):
         return self
 
 
-class Baseline(Table):
+class Baseline(Parameters):
     """Life before the response."""
 
-    contacts: Contacts = 11.0
+    contacts: Annotated[
+        Contacts, About("Contacts a day before the response", stricter="lower", moves=True)
+    ] = 11.0
     """Contacts a person has a day. One contact is 15 minutes in neighbouring cells."""
-    removal_rate: float = Field(default=0.07, ge=0, le=100)
+    removal_rate: Annotated[float, About("Removal without tests", "a day")] = Field(
+        default=0.07, ge=0, le=100
+    )
     """γ: the rate, per day, at which infectious people are found and isolated without testing."""
-    activity: Share | None = None
+    activity: Annotated[
+        Share | None,
+        About("Outings taken before the response", SHARE, "lower", moves=True, example=0.8),
+    ] = None
     """Share of outings taken. If set, nothing is calibrated and `contacts` serves only the ODE."""
 
 
-class Response(Table):
+class Response(Parameters):
     """The organisers' response."""
 
-    day: Day = 7
+    day: Annotated[Day, About("Response day", stricter="lower", phrase="response on day {}")] = 7
     """The day it starts."""
-    at_detected_cases: int | None = Field(default=None, ge=1)
+    at_detected_cases: Annotated[
+        int | None, About("Detections that start the response", stricter="lower", example=10)
+    ] = Field(default=None, ge=1)
     """If set, it starts instead at the midnight after this many detections."""
-    contacts: Contacts = 8.0
+    contacts: Annotated[
+        Contacts, About("Contacts a day", stricter="lower", moves=True, phrase="{} contacts a day")
+    ] = 8.0
     """Isolation strength: the contacts a day that remain."""
-    test_cycle_days: CycleDays = 5.0
-    """Days between tests. Infectious people are removed at the rate 1/cycle."""
-    activity: Share | None = None
+    test_cycle_days: Annotated[
+        CycleDays, About("Test cycle", "days", "lower", phrase="a test every {}")
+    ] = 5.0
+    """Days between tests, or "never". Removal is at 1/cycle, or the baseline rate if faster."""
+    activity: Annotated[
+        Share | None, About("Outings taken", SHARE, "lower", moves=True, example=0.6)
+    ] = None
     """As `baseline.activity`."""
 
 
-class Change(Table):
+class Change(Parameters):
     """A later change of policy. What it leaves out stays as it was."""
 
-    day: Day | None = None
+    day: Annotated[Day | None, About("Day", example=30)] = None
     """The day it takes effect."""
-    date: Date | None = None
+    date: Annotated[Date | None, About("Date")] = None
     """Or its date, given `opening_date`."""
-    contacts: Contacts | None = None
+    contacts: Annotated[
+        Contacts | None, About("Contacts a day", stricter="lower", moves=True, example=4)
+    ] = None
     """The new isolation strength."""
-    test_cycle_days: CycleDays | None = None
-    """The new test cycle."""
-    activity: Share | None = None
+    test_cycle_days: Annotated[
+        CycleDays | None, About("Test cycle", "days", "lower", example=3)
+    ] = None
+    """The new test cycle, or "never"."""
+    activity: Annotated[Share | None, About("Outings taken", SHARE, "lower", moves=True)] = None
     """As `baseline.activity`."""
 
     @model_validator(mode="after")
@@ -124,16 +169,20 @@ class Change(Table):
         return self
 
 
-class Village(Table):
+class Village(Parameters):
     """The map and the clock."""
 
-    map: str | None = None
+    map: Annotated[str | None, About("Map", layout=True, example="map.txt")] = None
     """A text map, relative to the scenario file. Left out, one is generated for the population."""
-    map_text: Verbatim | None = Field(default=None, repr=False)
+    map_text: Annotated[Verbatim | None, About("Map", layout=True)] = Field(
+        default=None, repr=False
+    )
     """The map itself, in place of a file."""
-    tick_seconds: float = Field(default=1.5, ge=0.25, le=15)
+    tick_seconds: Annotated[float, About("Tick", "seconds")] = Field(default=1.5, ge=0.25, le=15)
     """Time to walk one cell."""
-    sample_seconds: float = Field(default=60, ge=15, le=900)
+    sample_seconds: Annotated[float, About("Time between samples", "seconds")] = Field(
+        default=60, ge=15, le=900
+    )
     """Time between two looks at who is beside whom."""
 
     @property
@@ -157,47 +206,64 @@ class Village(Table):
         return self
 
 
-class RunSettings(Table):
+class RunSettings(Parameters):
     """Defaults for `--engine` and `--replicates`. A saved scenario records them here."""
 
-    engine: Literal["walk", "replay"] | None = None
+    engine: Annotated[Literal["walk", "replay"] | None, About("Engine", example="replay")] = None
     """Left out, "walk" for one replicate and "replay" for more."""
-    replicates: int | None = Field(default=None, ge=1, le=MAX_REPLICATES)
+    replicates: Annotated[int | None, About("Replicates", example=100)] = Field(
+        default=None, ge=1, le=MAX_REPLICATES
+    )
     """Left out, the command's own default."""
 
 
-class Scenario(Table):
-    """Every parameter of a run. Make or change one with `load_scenario`."""
+class _Event(Parameters):
+    """The keys that come before the measures in a file."""
 
     format_version: int = Field(default=FORMAT_VERSION, ge=1, le=FORMAT_VERSION)
     """The version of this file format."""
     description: str = ""
     """One line on what the scenario is for."""
-    population: int = Field(default=21_000, ge=1, le=MAX_POPULATION)
+    population: Annotated[int, About("Population", moves=True)] = Field(
+        default=21_000, ge=1, le=MAX_POPULATION
+    )
     """People who live in the village at some time."""
-    days: int = Field(default=60, ge=1, le=MAX_DAYS)
+    days: Annotated[int, About("Length of the event", "days")] = Field(
+        default=60, ge=1, le=MAX_DAYS
+    )
     """Days from opening to closing."""
     seed: int = Field(default=1, ge=0, lt=2**63)
     """The same seed gives the same results."""
-    opening_date: Date | None = None
+    opening_date: Annotated[
+        Date | None, About("Opening date", example=datetime.date(2022, 2, 4))
+    ] = None
     """The date of day 0, needed only where something is given by date."""
+    large_outbreak: Annotated[int | None, About("Large outbreak", "infections", example=100)] = (
+        Field(default=None, ge=1, le=MAX_POPULATION)
+    )
+    """Infections caught in the village that make an outbreak large. Left out, 100 or five for each
+    initial case, but at most half of everyone else."""
     disease: Disease = Disease()
     baseline: Baseline = Baseline()
     response: Response = Response()
-    changes: tuple[Change, ...] = ()
-    village: Village = Village()
-    routine: Routine = Routine()
-    testing: Testing = Testing()
-    tracing: Tracing = Tracing()
-    arrivals: Arrivals = Arrivals()
-    staff: Staff = Staff()
-    immunity: Immunity = Immunity()
-    masks: Masks = Masks()
-    teams: Teams = Teams()
-    facilities: Facilities = Facilities()
+    changes: Annotated[tuple[Change, ...], About("Change")] = ()
+    village: Annotated[Village, About("Village", moves=True)] = Village()
+    routine: Annotated[Routine, About("Routine", layout=True)] = Routine()
+
+
+class Scenario(Measures, _Event):
+    """Every parameter of a run. Make or change one with `load_scenario`."""
+
     run: RunSettings = RunSettings()
     sweep: dict[str, Any] = Field(default_factory=dict)
     """For `village-sim sweep`: each key to vary, with a list of values or a range "A:B:STEP"."""
+
+    @property
+    def large_outbreak_size(self) -> int:
+        """The value of `large_outbreak`, or else its default."""
+        initial = self.disease.initial_cases
+        usual = max(_LARGE_AT_LEAST, _LARGE_PER_INITIAL_CASE * initial)
+        return self.large_outbreak or max(1, min(usual, (self.population - initial) // 2))
 
     def day_of(self, change: Change) -> int:
         """Return the day on which a change takes effect."""
@@ -207,7 +273,7 @@ class Scenario(Table):
 
     @model_validator(mode="after")
     def _tables_agree(self) -> Self:
-        cases = self.disease.initial_infectious + self.disease.initial_exposed
+        cases = self.disease.initial_cases
         if cases > self.population:
             raise ValueError(
                 f"disease.initial_infectious + disease.initial_exposed ({cases:,}) must not "
@@ -219,6 +285,6 @@ class Scenario(Table):
                     f"changes.date {change.date} needs an opening_date on or before it"
                 )
         cycles = [self.response.test_cycle_days, *(c.test_cycle_days for c in self.changes)]
-        if self.testing.scheduled and any(cycle and cycle % 1 for cycle in cycles):
+        if self.testing.scheduled and any(c and c != NEVER and c % 1 for c in cycles):
             raise ValueError("with testing.scheduled, test_cycle_days must be whole days")
         return self

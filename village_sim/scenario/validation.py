@@ -2,44 +2,42 @@
 
 import re
 from collections.abc import Mapping
-from functools import cache
 from typing import Any
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from village_sim.errors import InputError, suggest
-from village_sim.scenario.keys import nest, scenario_fields, table_of
+from village_sim.scenario.fields import route, scenario_fields, takes_a_value
+from village_sim.scenario.keys import OPEN_TABLES, nest
+from village_sim.scenario.parameters import PointThousand
 from village_sim.scenario.reading import NUMBER_ADVICE
 from village_sim.scenario.schema import FORMAT_VERSION, Scenario
-from village_sim.scenario.table import PointThousand
 
 _MOST_PROBLEMS = 5
 
 
-@cache
-def _settable_keys() -> frozenset[str]:
-    """Return the keys that take a value: not tables, and not the keys inside a list of tables."""
-    fields = dict(scenario_fields())
-    lists = tuple(f"{key}." for key, field in fields.items() if field.default == ())
-    return frozenset(
-        key
-        for key, field in fields.items()
-        if not key.startswith(lists) and (not table_of(field) or field.default == ())
-    ) - {"sweep"}
-
-
 def check_key(key: str, source: str) -> None:
     """Refuse a dotted key that a scenario does not have, suggesting the nearest."""
-    keys = _settable_keys()
-    if key in keys or key.startswith("sweep."):
+    if key.startswith(OPEN_TABLES) or takes_a_value(key):
         return
-    if key == "sweep":
-        raise InputError(f"{source}: 'sweep' is a table of the keys to vary. Write it as [sweep].")
-    if inside := sorted(known for known in keys if known.startswith(f"{key}.")):
-        raise InputError(f"{source}: '{key}' is a table. Set one of its keys, such as {inside[0]}.")
-    if (table := key.rpartition(".")[0]) in ("changes", "arrivals.delegations"):
-        raise InputError(f"{source}: '{table}' is a list of tables. Write it as [[{table}]].")
+    if f"{key}." in OPEN_TABLES:
+        raise InputError(f"{source}: '{key}' is a table of other keys. Write it as [{key}].")
+    keys = frozenset(known for known, _ in scenario_fields() if takes_a_value(known))
+    outer, _, name = key.rpartition(".")
+    if (around := route(outer)) and (table := around[-1].table):
+        if around[-1].is_list and around[-1].item is None and name in table.model_fields:
+            raise InputError(
+                f"{source}: '{outer}' is a list of tables. Write it as [[{outer}]], or name one "
+                f"of them, as in {outer}.NAME.{name}."
+            )
+        if around[-1].item is not None:
+            keys = frozenset(f"{outer}.{known}" for known in table.model_fields)
+    if (steps := route(key)) and (table := steps[-1].table):
+        inner = next((known for known in table.model_fields if known != table.named_by), "KEY")
+        raise InputError(
+            f"{source}: '{key}' is a table. Set one of its keys, such as {key}.{inner}."
+        )
     raise InputError(f"{source}: unknown key '{key}'.{_nearest(key, keys)}")
 
 

@@ -48,8 +48,8 @@ def measure_sections(
         names = [name.capitalize() for name in measures]
         tables.append(Table(pd.DataFrame({"Also on": names, "Settings": list(measures.values())})))
     sections = [Section("Measures in force", text, tables=tables)]
-    if parameters["testing"]["scheduled"]:
-        cycle = parameters["response"]["test_cycle_days"]
+    cycle = parameters["response"]["test_cycle_days"]
+    if parameters["testing"]["scheduled"] and cycle != "never":
         sections.append(_scheduled_tests(cycle, parameters["testing"]))
     return sections
 

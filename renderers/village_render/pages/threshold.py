@@ -21,7 +21,8 @@ def threshold_report(
 ) -> Report:
     """Return the page. `line` holds the ODE's critical contacts by test cycle, finely spaced."""
     response = parameters["response"]
-    plan = response["test_cycle_days"], response["contacts"]
+    cycle = response["test_cycle_days"]
+    plan = math.inf if cycle == "never" else cycle, response["contacts"]
     plots = [
         Plot(
             "threshold",
@@ -65,9 +66,11 @@ def threshold_table(thresholds: pd.DataFrame) -> pd.DataFrame:
 def _answer(thresholds: pd.DataFrame, plan: tuple[float, float]) -> str:
     cycle, contacts = plan
     row = min(
-        _records(thresholds, "abm_contacts"), key=lambda row: abs(row["test_cycle_days"] - cycle)
+        _records(thresholds, "abm_contacts"),
+        key=lambda row: abs(min(row["test_cycle_days"], 1e9) - min(cycle, 1e9)),
     )
     opening = f"With a {row['test_cycle_days']:g}-day test cycle,"
+    opening = opening if math.isfinite(row["test_cycle_days"]) else "With no tests,"
     ode = row["ode_contacts"]
     ode_says = f"the ODE's threshold is {ode:,.2f}" if math.isfinite(ode) else "so is the ODE's"
     if math.isnan(row["abm_low"]):

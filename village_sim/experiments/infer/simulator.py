@@ -19,9 +19,9 @@ from village_sim.model.tables import DAILY_COLUMNS, daily_counts
 from village_sim.model.threads import map_in_threads
 from village_sim.progress import Progress
 from village_sim.scenario import Scenario, load_scenario
-from village_sim.scenario.table import Table
+from village_sim.scenario.parameters import Parameters
 
-_Table = TypeVar("_Table", bound=Table)
+_Table = TypeVar("_Table", bound=Parameters)
 _RUNS_PER_TASK = 32
 _MOST_STRETCHES = 14
 _INFECTIONS = DAILY_COLUMNS.index("cumulative_infections")

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from village_sim.errors import InputError
-from village_sim.scenario.keys import scenario_fields
+from village_sim.scenario.fields import scenario_fields
 from village_sim.scenario.validation import check_key
 
 REPORTED_SHARE = "reported_share"  # belongs to the data, so it is no key of the scenario

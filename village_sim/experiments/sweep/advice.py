@@ -10,6 +10,7 @@ import pandas as pd
 
 from village_sim.experiments.intervals import Z
 from village_sim.experiments.sweep.plan import Plan
+from village_sim.scenario.parameters import NEVER
 
 MEETS, UNCERTAIN, FAILS = "meets", "uncertain", "fails"
 
@@ -123,6 +124,8 @@ def _strictness(key: str, value: Any) -> list[float] | None:
         return [-math.inf]
     if key in _STRICTER and key.endswith(".start") and value is not None:
         return [float(value.strip().lower() == "opening")]
+    if key in _STRICTER and value == NEVER:
+        return [-math.inf]
     if key in _STRICTER and isinstance(value, int | float):
         return [_STRICTER[key] * float(value)]
     return None

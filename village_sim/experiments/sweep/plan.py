@@ -35,7 +35,6 @@ THREE_LEVERS = {
     "response.day": "7,11,15",
 }
 _DEFAULT_RISK = 0.05
-_LARGE_AT_LEAST, _LARGE_PER_INITIAL_CASE = 100, 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +70,8 @@ class Plan:
             key: ["none" if value is None else value for value in values]
             for key, values in self.axes.items()
         }
-        table |= {name: getattr(self, name) for name in ("engine", "replicates", "large", "risk")}
-        return self.variants.base.model_copy(update={"sweep": table})
+        table |= {name: getattr(self, name) for name in ("engine", "replicates", "risk")}
+        return self.variants.base.model_copy(update={"sweep": table, "large_outbreak": self.large})
 
 
 def plan_sweep(
@@ -109,7 +108,7 @@ def plan_sweep(
     variants = Variants(base, settings, source)
     found = survey(variants, agents=engine != "ode", progress=progress)
     engine = found.engine(engine)
-    large = large or max(_LARGE_AT_LEAST, _LARGE_PER_INITIAL_CASE * found.most_initial_cases)
+    large = large or scenario.large_outbreak_size
     return Plan(axes, variants, found, engine, replicates_for(engine, replicates), large, chance)
 
 
@@ -138,7 +137,8 @@ def replicates_for(engine: str, asked: Any, usual: Mapping[str, int] = DEFAULT_R
 
 def shared_values(base: Scenario, axes: Collection[str]) -> dict[str, Any]:
     """Return, by dotted key, the values that bear on the rows and that all policies share."""
-    values = base.model_dump(mode="json", exclude={"description", "format_version", "run", "sweep"})
+    no_bearing = {"description", "format_version", "large_outbreak", "run", "sweep"}
+    values = base.model_dump(mode="json", exclude=no_bearing)
     return {key: value for key, value in flatten(values).items() if key not in (*axes, *LINKS)}
 
 

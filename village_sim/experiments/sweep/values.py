@@ -6,16 +6,16 @@ import re
 import typing
 from collections.abc import Iterable, Iterator, Mapping, Sized
 from decimal import Decimal
-from functools import cache
 from typing import Any
 
 from village_sim.errors import InputError
-from village_sim.scenario.keys import parse_value, scenario_fields
+from village_sim.scenario.fields import route
+from village_sim.scenario.keys import parse_value
 from village_sim.scenario.validation import check_key
 
 MAX_POLICIES = 20_000
 _NUMBER = re.compile(r"[+-]?(\d{1,30}(\.\d{0,30})?|\.\d{1,30})([eE][+-]?\d{1,2})?")
-_NOT_PARAMETERS = ("format_version", "description", "run.", "sweep.")
+_NOT_PARAMETERS = ("format_version", "description", "large_outbreak", "run.", "sweep.")
 
 
 def parse_vary(assignments: Iterable[str]) -> dict[str, str]:
@@ -43,17 +43,13 @@ def check_variable(key: str, source: str) -> None:
 
 def number_type(key: str) -> type | None:
     """Return int or float for a key that holds a number, and otherwise None."""
-    return _number_types()[key]
 
-
-@cache
-def _number_types() -> dict[str, type | None]:
     def within(annotation: Any) -> type | None:
         if annotation in (int, float):
             return typing.cast(type, annotation)
         return next(filter(None, map(within, typing.get_args(annotation))), None)
 
-    return {key: within(field.annotation) for key, field in scenario_fields()}
+    return within(route(key)[-1].field.annotation)
 
 
 def expand(key: str, given: Any, source: str) -> list[Any]:

@@ -1,13 +1,27 @@
 """What every table of a scenario has in common."""
 
 import datetime
-from typing import Annotated, Any, get_args
+import math
+from collections.abc import Iterator
+from typing import Annotated, Any, ClassVar, Final, Literal, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, field_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    field_validator,
+)
 
 from village_sim.errors import InputError
 from village_sim.files.dates import parse_date
 from village_sim.scenario.limits import MAX_DAYS
+
+NEVER: Final = "never"
 
 
 class PointThousand(float):
@@ -21,13 +35,39 @@ def _calendar_date(value: Any) -> datetime.date:
         raise ValueError("should be a date with the year first, such as 2022-02-04") from None
 
 
+def _days_or_never(value: Any, check: ValidatorFunctionWrapHandler) -> Any:
+    try:
+        return check(value.strip().lower() if isinstance(value, str) else value)
+    except ValidationError:
+        raise ValueError(f'should be from 0.01 to 100,000 days, or "{NEVER}"') from None
+
+
+def cycle_length(cycle: float | str) -> float:
+    """Return a test cycle in days, which is infinite for "never"."""
+    return math.inf if cycle == NEVER else float(cycle)
+
+
+def percent(share: float) -> str:
+    """Return a share as people write it."""
+    return f"{100 * share:.4g}%"
+
+
 Share = Annotated[float, Field(ge=0, le=1)]
 Day = Annotated[int, Field(ge=0, le=10 * MAX_DAYS)]
 Date = Annotated[datetime.date, BeforeValidator(_calendar_date)]
+CycleDays = Annotated[
+    Annotated[float, Field(ge=0.01, le=100_000)] | Literal["never"], WrapValidator(_days_or_never)
+]
+InForce = Iterator[tuple[str, str]]
 
 
-class Table(BaseModel):
-    """Frozen, with no unknown keys, NaN or infinity. A field's docstring is its manual entry."""
+class Parameters(BaseModel):
+    """A table of a scenario: frozen, with no unknown keys, NaN or infinity.
+
+    A field's docstring is its manual entry, and an `About` in its annotation says the rest.
+    """
+
+    named_by: ClassVar[str] = "name"  # the key by which an item of a list of tables is addressed
 
     model_config = ConfigDict(
         extra="forbid",
@@ -40,6 +80,10 @@ class Table(BaseModel):
     )
     # mesa.batch_run would expand an iterable scenario into its fields.
     __iter__ = None  # type: ignore[assignment]
+
+    def in_force(self) -> InForce:
+        """Yield a name, and the settings in words, for each measure that this table turns on."""
+        yield from ()
 
     @field_validator("*", mode="before")
     @classmethod
