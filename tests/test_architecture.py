@@ -13,6 +13,7 @@ import village_sim
 
 BASE = {"errors", "progress", "files", "__version__"}
 CORE = {"scenario", "meanfield", "village", "kernels"}
+LIBRARY = BASE | CORE | {"model", "inputs", "analysis"}
 MAY_IMPORT = {
     "errors": set(),
     "progress": set(),
@@ -24,8 +25,9 @@ MAY_IMPORT = {
     "meanfield": BASE | {"scenario", "kernels"},
     "village": BASE | {"scenario", "kernels"},
     "model": BASE | CORE,
-    "experiments": BASE | CORE | {"model", "inputs", "analysis"},
-    "cli": BASE | CORE | {"model", "inputs", "analysis", "experiments", "village_render"},
+    "results": LIBRARY | {"village_render"},
+    "experiments": LIBRARY | {"results"},
+    "cli": LIBRARY | {"results", "experiments", "village_render"},
     "village_render": set(),
 }
 # The one import against the grain: `disease.beta_from` matches a country under any of its names.

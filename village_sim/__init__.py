@@ -7,45 +7,41 @@ this package loads neither Mesa nor Numba.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from village_sim.errors import InputError
-
 if TYPE_CHECKING:
-    from village_sim.experiments.compare import compare
-    from village_sim.experiments.ensemble import run
-    from village_sim.experiments.sweep import sweep
-    from village_sim.experiments.threshold import threshold
-    from village_sim.kernels.states import Behaviour, Health
-    from village_sim.meanfield.ode import solve_ode
-    from village_sim.model.village_model import VillageModel
-    from village_sim.scenario import Scenario, load_scenario
+    from village_sim.errors import InputError as InputError
+    from village_sim.experiments.compare import compare as compare
+    from village_sim.experiments.ensemble import run as run
+    from village_sim.experiments.ode import ode as ode
+    from village_sim.experiments.sweep import sweep as sweep
+    from village_sim.experiments.threshold import threshold as threshold
+    from village_sim.kernels.states import Behaviour as Behaviour
+    from village_sim.kernels.states import Health as Health
+    from village_sim.meanfield.ode import solve_ode as solve_ode
+    from village_sim.model.village_model import VillageModel as VillageModel
+    from village_sim.results.loading import load_result as load_result
+    from village_sim.results.result import Result as Result
+    from village_sim.scenario import Scenario as Scenario
+    from village_sim.scenario import load_scenario as load_scenario
 
 __version__ = "1.0.0"
-__all__ = [
-    "Behaviour",
-    "Health",
-    "InputError",
-    "Scenario",
-    "VillageModel",
-    "compare",
-    "load_scenario",
-    "run",
-    "solve_ode",
-    "sweep",
-    "threshold",
-]
 
 _MODULE_OF = {
     "Behaviour": "kernels.states",
     "Health": "kernels.states",
+    "InputError": "errors",
+    "Result": "results.result",
     "Scenario": "scenario",
     "VillageModel": "model.village_model",
     "compare": "experiments.compare",
+    "load_result": "results.loading",
     "load_scenario": "scenario",
+    "ode": "experiments.ode",
     "run": "experiments.ensemble",
     "solve_ode": "meanfield.ode",
     "sweep": "experiments.sweep",
     "threshold": "experiments.threshold",
 }
+__all__ = list(_MODULE_OF)
 
 
 def __getattr__(name: str) -> Any:

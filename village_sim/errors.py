@@ -7,7 +7,11 @@ from types import ModuleType
 
 
 class InputError(ValueError):
-    """Bad input. The message names the file or field, and the fix."""
+    """Bad input. The message names the file or field, and the fix.
+
+    A message, like a result's note, names a parameter in backticks as Python spells it:
+    `replicates`, `engine="walk"`, `force=True`. The command line shows its own spelling.
+    """
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -22,6 +22,11 @@ def format_count(people: float) -> str:
     return f"{people:.1f}" if people >= 1 else f"{people:.2f}"
 
 
+def format_people(people: float) -> str:
+    """Return a count, or a mean of counts, in whole people, for a sentence."""
+    return "fewer than 1" if 0 < people < 0.5 else f"{math.floor(people + 0.5):,}"
+
+
 def format_cell(value: Any) -> str:
     """Return a table cell as text."""
     if value is None or str(value) in ("NaT", "<NA>"):

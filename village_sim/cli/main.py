@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from village_sim import __version__
+from village_sim.cli.spelling import learn_flags, spell
 from village_sim.cli.terminal import say, warn
 from village_sim.errors import InputError
 
@@ -31,11 +32,13 @@ def _show_version(asked: bool) -> None:
 
 
 def _program(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
 ) -> None:
     """Simulate an outbreak in an Olympic village. Start with `village-sim watch` or `compare`."""
+    learn_flags(context)
 
 
 def build_app() -> typer.Typer:
@@ -63,7 +66,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         build_app()(args=arguments, prog_name="village-sim")
     except InputError as error:
-        _stop(str(error), 2)
+        _stop(spell(str(error)), 2)
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
         _stop(f"{where}{error.strerror or error}. Earlier results are untouched.", 1)

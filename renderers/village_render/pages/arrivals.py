@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from village_render.plots.arrivals import plot_delegations, plot_total
-from village_render.report import Plot, Report, Section, Table
+from village_render.report import Plot, Report, ReportTable, Section
 
 _MOST_BARS = 15
 
@@ -58,7 +58,9 @@ def arrivals_report(
         "People are taken to be infected independently; a team that travels together is not.",
     )
     sections = [
-        Section("Infected arrivals", plots=plots, tables=[Table(shown.round(3), "arrivals.csv")]),
+        Section(
+            "Infected arrivals", plots=plots, tables=[ReportTable(shown.round(3), "arrivals.csv")]
+        ),
         Section("How to read this", method),
     ]
     return Report("Infected arrivals", answer, sections, notes, parameters)

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from village_render.plots.calibration import plot_calibration
-from village_render.report import Plot, Report, Section, Table
+from village_render.report import Plot, Report, ReportTable, Section
 
 _NOTABLE_MISS = 0.02
 _HEADINGS = {
@@ -45,7 +45,7 @@ def calibration_report(
     if stuck := levels["stuck"].max():
         notes.append(f"Up to {stuck:,} people were not home by midnight. Widen doors and paths.")
     caption = "The curve is a quick measurement that starts the fit; the levels are longer ones."
-    table = Table(
+    table = ReportTable(
         levels.rename(columns=_HEADINGS),
         "Measured on the days of the fit. The interval is from their day-to-day variation.",
     )

@@ -9,7 +9,7 @@ import pandas as pd
 from village_render.estimates import format_chance, format_change, with_interval
 from village_render.formats import format_count
 from village_render.plots import compare as plots
-from village_render.report import Plot, Report, Section, Table
+from village_render.report import Plot, Report, ReportTable, Section
 
 _CLOSE = 0.08  # the relative error within which the two are said to agree
 _LEAD = "95% interval "
@@ -131,7 +131,9 @@ def _course(page: ComparePage) -> Section:
             "ODE; what the agents add to that comes from the village."
         )
         figures.append(Plot("gap", plots.plot_gap(curve, days), caption))
-    return Section("The outbreak", (), figures, [Table(_error_table(page), _error_caption(page))])
+    return Section(
+        "The outbreak", (), figures, [ReportTable(_error_table(page), _error_caption(page))]
+    )
 
 
 def _error_table(page: ComparePage) -> pd.DataFrame:
@@ -186,7 +188,7 @@ def _odds(page: ComparePage) -> Section:
             Plot("sizes", sizes, f"The ODE gives one size; real outbreaks vary. {counts}"),
             Plot("exposed-at-close", exposed, "They show no symptoms yet, and they transmit."),
         ],
-        tables=[Table(_outcome_table(page, _SIZES | _EXPOSED), _OUTCOMES_CAPTION)],
+        tables=[ReportTable(_outcome_table(page, _SIZES | _EXPOSED), _OUTCOMES_CAPTION)],
     )
 
 

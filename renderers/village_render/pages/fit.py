@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from village_render.plots.growth_fit import plot_fit, plot_intervals, plot_spread
-from village_render.report import Plot, Report, Section, Table
+from village_render.report import Plot, Report, ReportTable, Section
 
 _MOST_CURVES = 4
 _MOST_INTERVALS = 20
@@ -49,7 +49,11 @@ def fit_report(
     statuses["meaning"] = statuses["status"].map(_MEANINGS)
     shown = ["country", "start", "beta", "low", "high", "wide_low", "wide_high", "r0", "status"]
     sections = [
-        Section("Fits", plots=plots, tables=[Table(statuses), Table(fits[shown], "fits.csv")]),
+        Section(
+            "Fits",
+            plots=plots,
+            tables=[ReportTable(statuses), ReportTable(fits[shown], "fits.csv")],
+        ),
         Section("How to read this", _METHOD),
     ]
     answer = _one_country(fits.iloc[0]) if len(fits) == 1 else _many_countries(fits)

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from village_render.plots import forecast as plots
-from village_render.report import Plot, Report, Section, Table
+from village_render.report import Plot, Report, ReportTable, Section
 
 _PLOTTED_COUNTRIES, _MAX_PLOTTED_COUNTRIES, _RANKED_COUNTRIES = 4, 8, 12
 _HISTORY_DAYS = 240
@@ -129,7 +129,7 @@ def _tiers(summary: Mapping[str, Any], tiers: pd.DataFrame, counts: pd.DataFrame
         if len(ranked):
             figures.append(Plot("per_million", plots.per_million_ranking(ranked), f"On {day}."))
     caption = f"Daily cases in the last known week, and as forecast for {day}."
-    return Section("Risk tiers", [text], figures, [Table(tier_table(tiers), caption)])
+    return Section("Risk tiers", [text], figures, [ReportTable(tier_table(tiers), caption)])
 
 
 def _training(summary: Mapping[str, Any]) -> Section:
@@ -153,7 +153,7 @@ def _training(summary: Mapping[str, Any]) -> Section:
     )
     curves = plots.validation_curves(training["validation_errors"])
     plot = Plot("training", curves, "One line for each network. A dot marks the epoch it kept.")
-    return Section("Training and test", [text, _ERROR], [plot], [Table(rows)])
+    return Section("Training and test", [text, _ERROR], [plot], [ReportTable(rows)])
 
 
 def _backtest(summary: Mapping[str, Any], scores: pd.DataFrame) -> Section:
@@ -173,7 +173,7 @@ def _backtest(summary: Mapping[str, Any], scores: pd.DataFrame) -> Section:
             }
             for row in (*mean["origins"], mean)
         )
-        tables.append(Table(rows, f"Error up to day {mean['days']}."))
+        tables.append(ReportTable(rows, f"Error up to day {mean['days']}."))
     figures = [
         Plot("backtest_days", plots.error_by_lead(scores), "Mean over origins. Lower is better."),
         Plot("backtest_origins", plots.error_by_origin(scores), "Mean over the whole horizon."),

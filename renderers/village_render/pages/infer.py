@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from village_render.plots.infer import plot_fitted_counts, plot_posteriors
-from village_render.report import Plot, Report, Section, Table
+from village_render.report import Plot, Report, ReportTable, Section
 
 _TITLES = {
     "onsets": "New onsets of symptoms",
@@ -66,7 +66,7 @@ def infer_report(
                     "The best runs' values, across the range given for each key.",
                 )
             ],
-            [Table(rows.rename(columns=_HEADINGS))],
+            [ReportTable(rows.rename(columns=_HEADINGS))],
         ),
         Section("How to read this", _method(fit, settings)),
     ]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from village_render.plots import network as plots
-from village_render.report import Plot, Report, Section, Table
+from village_render.report import Plot, Report, ReportTable, Section
 
 _Summary = Mapping[str, Any]
 _Tables = Mapping[str, pd.DataFrame]
@@ -112,7 +112,7 @@ def _simulation_section(summary: _Summary, trials: pd.DataFrame) -> Section:
             **{head: values.round(2) for head, values in percents.items()},
         }
     )
-    table = Table(rows, "The chance that one case starts a large outbreak, and its size.")
+    table = ReportTable(rows, "The chance that one case starts a large outbreak, and its size.")
     if not summary["simulated_people"]:
         return Section("Outbreaks by formula", tables=[table])
     text = [
@@ -157,7 +157,7 @@ def _network_section(summary: _Summary, degrees: pd.DataFrame) -> Section:
     )
     figure = plots.degree_plot(degrees, summary["critical_cap"])
     plot = Plot("degrees", figure, "The cap takes out everyone from the dotted line on.")
-    return Section("The network", [text], [plot], [Table(types)])
+    return Section("The network", [text], [plot], [ReportTable(types)])
 
 
 def _village_answer(village: _Summary, thresholds: pd.DataFrame, r0: float) -> str:
@@ -194,5 +194,5 @@ def _village_section(village: _Summary, thresholds: pd.DataFrame) -> Section:
         "Network, agents and ODE",
         text,
         [Plot("thresholds", figure, "Spread stops to the left of each point.")],
-        [Table(rows.dropna(axis=1, how="all"))],
+        [ReportTable(rows.dropna(axis=1, how="all"))],
     )

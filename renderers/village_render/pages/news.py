@@ -7,7 +7,7 @@ import pandas as pd
 
 from village_render.plots import news as plots
 from village_render.plots.news import LANGUAGE_NAMES
-from village_render.report import Plot, Report, Section, Table
+from village_render.report import Plot, Report, ReportTable, Section
 
 _WORDS_A_MONTH = 10
 _WORDS_PLOTTED = 15
@@ -72,7 +72,7 @@ def lag_section(paired: pd.DataFrame, lags: pd.DataFrame, test: Mapping[str, Any
             ),
         ],
         [
-            Table(
+            ReportTable(
                 shown.set_axis(headings, axis=1),
                 "Lag 0, the lag of the highest r, and the lag of the strongest surprises.",
             )
@@ -89,8 +89,10 @@ def _volume(articles: pd.DataFrame, daily: pd.DataFrame, files: pd.DataFrame) ->
         ["Volume also rises and falls where a file starts or ends. --start and --end trim it."],
         [Plot("volume", plots.volume_plot(daily), "Each day, and the seven-day mean.")],
         [
-            Table(files.rename(columns=str.capitalize), "The files, before any dates are cut."),
-            Table(sources.head(10), f"The largest sources, of {len(sources):,}."),
+            ReportTable(
+                files.rename(columns=str.capitalize), "The files, before any dates are cut."
+            ),
+            ReportTable(sources.head(10), f"The largest sources, of {len(sources):,}."),
         ],
     )
 
@@ -110,7 +112,7 @@ def _words(code: str, words: pd.DataFrame) -> Section:
     )
     table = pd.DataFrame({"Month": leaders.index, "Most frequent first": leaders.to_numpy()})
     return Section(
-        f"{LANGUAGE_NAMES[code]} words", [f"Overall: {listed}."], figures, [Table(table)]
+        f"{LANGUAGE_NAMES[code]} words", [f"Overall: {listed}."], figures, [ReportTable(table)]
     )
 
 
@@ -126,7 +128,7 @@ def _sentiment(articles: pd.DataFrame, daily: pd.DataFrame, languages: pd.DataFr
     )
     scored = articles.dropna(subset="sentiment").drop_duplicates("title").sort_values("sentiment")
     if scored.empty:
-        return Section("Sentiment", ["No article could be scored."], tables=[Table(means)])
+        return Section("Sentiment", ["No article could be scored."], tables=[ReportTable(means)])
     by_language = scored.groupby("language")
     ends = scored[scored.index.isin([*by_language.head(3).index, *by_language.tail(3).index])]
     ends = ends.sort_values(["language", "sentiment"])[["date", "source", "title", "sentiment"]]
@@ -135,7 +137,7 @@ def _sentiment(articles: pd.DataFrame, daily: pd.DataFrame, languages: pd.DataFr
         ["Each article's title and text get one score. The scorers react to words, not meaning."],
         [Plot("sentiment", plots.sentiment_plot(daily), "Each day, and the seven-day mean.")],
         [
-            Table(means),
-            Table(ends.rename(columns=str.capitalize), "The lowest and highest scores."),
+            ReportTable(means),
+            ReportTable(ends.rename(columns=str.capitalize), "The lowest and highest scores."),
         ],
     )

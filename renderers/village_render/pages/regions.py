@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from village_render.formats import format_number
 from village_render.plots import regions as plots
-from village_render.report import Plot, Report, Section, Table
+from village_render.report import Plot, Report, ReportTable, Section
 
 _HEADINGS = {
     "region": "Region",
@@ -85,7 +85,7 @@ def _scores(
                 "Average linkage, cut at three clusters. Close regions share a leaf.",
             ),
         ],
-        [Table(table.head(25), "The highest scores. regions.csv holds every region.")],
+        [ReportTable(table.head(25), "The highest scores. regions.csv holds every region.")],
     )
 
 
@@ -106,7 +106,7 @@ def _growth(regions: pd.DataFrame, correlations: pd.DataFrame, covariates: pd.Da
             "not per head, so it goes with anything that large regions share."
         ],
         figures,
-        [Table(correlations.set_axis(["Covariate", "Spearman's ρ", "p", "Regions"], axis=1))],
+        [ReportTable(correlations.set_axis(["Covariate", "Spearman's ρ", "p", "Regions"], axis=1))],
     )
 
 
@@ -157,8 +157,8 @@ def forecast_sections(
             text,
             [Plot("forecast", figure, "Reported totals and the forecasts.")],
             [
-                Table(totals.dropna(axis=1, how="all"), "Cumulative cases."),
-                Table(tests, "ARIMA assumes that the differences are stationary."),
+                ReportTable(totals.dropna(axis=1, how="all"), "Cumulative cases."),
+                ReportTable(tests, "ARIMA assumes that the differences are stationary."),
             ],
         )
     ]

@@ -8,7 +8,7 @@ import pandas as pd
 from village_render.estimates import format_change, with_interval
 from village_render.formats import format_count
 from village_render.plots.reproduce import plot_settings
-from village_render.report import Plot, Report, Section, Table
+from village_render.report import Plot, Report, ReportTable, Section
 
 _INFECTED = "cumulative_infections"
 _PLOTTED = {_INFECTED: "Infected so far", "infectious": "Infectious"}
@@ -40,7 +40,7 @@ def reproduce_report(
             "shaded with their 95% intervals.",
         ],
         tables=[
-            Table(
+            ReportTable(
                 claim_table(claims, intervals=True),
                 f"A figure follows if the study's equations come within {tolerance:.0%} of it. The "
                 f"agents' values are from the mean of {parameters['run']['replicates']:,} runs.",
@@ -99,7 +99,7 @@ def _experiment(name: str, curves: pd.DataFrame, outcomes: pd.DataFrame) -> Sect
             figure = plot_settings(f"{words}, {start}", settings)
             caption = f"{words} {start}" + (", as in the study." if cases == 1 else ".")
             plots.append(Plot(f"{name}-{words.split()[0].lower()}-{cases}", figure, caption))
-    table = Table(_outcome_table(outcomes, varied, title), f"On day {days}.")
+    table = ReportTable(_outcome_table(outcomes, varied, title), f"On day {days}.")
     return Section(f"{title}: {', '.join(fixed)}, {days} days", (), plots, [table])
 
 

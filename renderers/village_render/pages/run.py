@@ -19,7 +19,7 @@ from village_render.plots.run import (
     plot_tree,
 )
 from village_render.plots.site import SitePlan, plot_infection_map
-from village_render.report import Plot, Report, Section, Table
+from village_render.report import Plot, Report, ReportTable, Section
 
 _MOST_TREE_CASES = 300
 _FEW_CASES = 20  # with fewer at the start, chance decides much of a run's course
@@ -169,7 +169,7 @@ def _course(page: RunPage) -> Section:
                 row["95% interval"] = _unbroken(_interval(page, column))
                 row["Median"], row["90% of runs"] = values.median(), _unbroken(_central(values))
             rows.append({**row, "ODE": ode.get(column, np.nan)})
-    return Section("The outbreak", plots=plots, tables=[Table(pd.DataFrame(rows))])
+    return Section("The outbreak", plots=plots, tables=[ReportTable(pd.DataFrame(rows))])
 
 
 def _spread(page: RunPage) -> list[Section]:

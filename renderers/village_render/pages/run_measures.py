@@ -7,7 +7,7 @@ import pandas as pd
 
 from village_render.formats import format_count
 from village_render.plots.run import plot_delegation_infections
-from village_render.report import Plot, Section, Table
+from village_render.report import Plot, ReportTable, Section
 
 POLICY_HEADINGS = {
     "day": "From day",
@@ -20,9 +20,9 @@ POLICY_HEADINGS = {
 _MOST_BARS = 15
 
 
-def policy_rows(policies: pd.DataFrame, caption: str = "") -> Table:
+def policy_rows(policies: pd.DataFrame, caption: str = "") -> ReportTable:
     """Return the policies under readable headings."""
-    return Table(policies[list(POLICY_HEADINGS)].rename(columns=POLICY_HEADINGS), caption)
+    return ReportTable(policies[list(POLICY_HEADINGS)].rename(columns=POLICY_HEADINGS), caption)
 
 
 def measure_sections(
@@ -46,7 +46,9 @@ def measure_sections(
     tables = [policy_rows(policies)]
     if measures:
         names = [name.capitalize() for name in measures]
-        tables.append(Table(pd.DataFrame({"Also on": names, "Settings": list(measures.values())})))
+        tables.append(
+            ReportTable(pd.DataFrame({"Also on": names, "Settings": list(measures.values())}))
+        )
     sections = [Section("Measures in force", text, tables=tables)]
     cycle = parameters["response"]["test_cycle_days"]
     if parameters["testing"]["scheduled"] and cycle != "never":
@@ -106,4 +108,6 @@ def delegation_section(delegations: pd.DataFrame, replicates: int) -> Section:
     )
     shown = ranked.rename(columns=lambda name: name.replace("_", " ").capitalize())
     caption = "Those with the most infections; delegations.csv has them all."
-    return Section("Delegations", [text], [plot], [Table(shown.head(2 * _MOST_BARS), caption)])
+    return Section(
+        "Delegations", [text], [plot], [ReportTable(shown.head(2 * _MOST_BARS), caption)]
+    )

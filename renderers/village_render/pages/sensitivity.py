@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from village_render.plots.sensitivity import plot_morris, plot_sobol
-from village_render.report import Plot, Report, Section, Table
+from village_render.report import Plot, Report, ReportTable, Section
 
 _INDICES = {"total": "Sobol total", "first_order": "Sobol first order", "mu_star": "Morris μ*"}
 _SOBOL = (
@@ -61,7 +61,7 @@ def sensitivity_report(
         option = "--samples" if index == "total" else "--trajectories"
         notes.append(f"The intervals of these two overlap. More {option} may settle their order.")
     sections = [
-        Section("What matters", plots=plots, tables=[Table(index_table(indices))]),
+        Section("What matters", plots=plots, tables=[ReportTable(index_table(indices))]),
         Section("How to read this", text),
     ]
     return Report("Sensitivity", answer, sections, notes, parameters)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from village_render.plots.site import LEGEND, SitePlan, plot_site
-from village_render.report import Plot, Report, Section, Table
+from village_render.report import Plot, Report, ReportTable, Section
 
 _WITHOUT = {
     "g": "no training spot (g), so nobody trains",
@@ -36,4 +36,6 @@ def site_report(plan: SitePlan, population: int) -> Report:
     )
     plot = Plot("map", plot_site(plan), "x and y count from 0, as in transmissions.csv.")
     notes = [f"The map has {'; '.join(missing)}."] if missing else []
-    return Report("Village map", answer, [Section("The map", [], [plot], [Table(rows)])], notes)
+    return Report(
+        "Village map", answer, [Section("The map", [], [plot], [ReportTable(rows)])], notes
+    )

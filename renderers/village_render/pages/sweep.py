@@ -16,7 +16,7 @@ from village_render.pages.sweep_view import (
 )
 from village_render.plots.labels import label
 from village_render.plots.sweep import plot_heat_map, plot_profile, plot_trade_off
-from village_render.report import MAX_TABLE_ROWS, Plot, Report, Section, Table
+from village_render.report import MAX_TABLE_ROWS, Plot, Report, ReportTable, Section
 
 _MOST_MAPS, _MOST_NAMED, _TITLE_LETTERS = 6, 2, 28
 _FAVOURITE_AXES = ("response.contacts", "response.test_cycle_days")
@@ -51,8 +51,8 @@ def sweep_report(view: SweepView, notes: Sequence[str], parameters: Mapping[str,
     safest = summary.sort_values([measure.column for measure in view.measures], kind="stable")
     name, rows = ("Recommended", chosen) if len(chosen) else ("The safest tried", safest.head(5))
     tables = [
-        Table(risk_table(view, rows), f"{name}: the risk"),
-        Table(burden_table(view, rows), f"{name}: the burden"),
+        ReportTable(risk_table(view, rows), f"{name}: the risk"),
+        ReportTable(burden_table(view, rows), f"{name}: the burden"),
     ]
     text = [_LEAST_RESTRICTIVE] + [_UNCERTAINTY] * (not view.is_ode)
     everything = risk_table(view, summary.head(MAX_TABLE_ROWS)).assign(Target=summary["verdict"])
@@ -62,7 +62,8 @@ def sweep_report(view: SweepView, notes: Sequence[str], parameters: Mapping[str,
         *_risk_sections(view),
         *_burden_sections(view),
         Section(
-            "Every policy", tables=[Table(everything, f"{shown}summary.csv has every figure.")]
+            "Every policy",
+            tables=[ReportTable(everything, f"{shown}summary.csv has every figure.")],
         ),
     ]
     return Report("Policy sweep", _answer(view, safest.iloc[0]), sections, notes, parameters)

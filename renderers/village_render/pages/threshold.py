@@ -9,7 +9,7 @@ import pandas as pd
 from village_render.estimates import format_change, with_interval
 from village_render.formats import format_number
 from village_render.plots.threshold import plot_r0, plot_threshold
-from village_render.report import Plot, Report, Section, Table
+from village_render.report import Plot, Report, ReportTable, Section
 
 
 def threshold_report(
@@ -37,7 +37,7 @@ def threshold_report(
             "Dashed: the ODE's formula. Points: counted from who infected whom among the agents.",
         ),
     ]
-    table = Table(threshold_table(thresholds), "Contacts a day at which ℜ₀ = 1.")
+    table = ReportTable(threshold_table(thresholds), "Contacts a day at which ℜ₀ = 1.")
     counting = Section(
         "How the agents' ℜ₀ is counted",
         [
@@ -46,7 +46,9 @@ def threshold_report(
             "removal, and ℜ₀ is the mean number of people they infect. The threshold is where "
             "that count crosses 1, interpolated between the two nearest contact levels."
         ],
-        tables=[Table(_r0_table(r0), f"Each row pools {parameters['run']['replicates']:,} runs.")],
+        tables=[
+            ReportTable(_r0_table(r0), f"Each row pools {parameters['run']['replicates']:,} runs.")
+        ],
     )
     sections = [Section("The threshold", plots=plots, tables=[table]), counting]
     return Report("The epidemic threshold", _answer(thresholds, plan), sections, notes, parameters)

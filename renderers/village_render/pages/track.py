@@ -8,7 +8,7 @@ import pandas as pd
 
 from village_render.formats import format_number
 from village_render.plots import tracking as plots
-from village_render.report import Plot, Report, Section, Table
+from village_render.report import Plot, Report, ReportTable, Section
 
 _Summary = Mapping[str, Any]
 _Tables = Mapping[str, pd.DataFrame]
@@ -113,7 +113,11 @@ def _rates_section(summary: _Summary, tables: _Tables) -> Section:
                 "Active cases fall while Re is below 1.",
             ),
         ],
-        [Table(_headed(latest.iloc[:-1].tail(_DAYS_SHOWN)), "The latest days; rates.csv has all.")],
+        [
+            ReportTable(
+                _headed(latest.iloc[:-1].tail(_DAYS_SHOWN)), "The latest days; rates.csv has all."
+            )
+        ],
     )
 
 
@@ -146,8 +150,8 @@ def _forecast_section(summary: _Summary, tables: _Tables) -> Section:
             )
         ],
         [
-            Table(_headed(shown.head(_DAYS_SHOWN)), "The first days; forecast.csv has all."),
-            Table(filters, "The fitted filters."),
+            ReportTable(_headed(shown.head(_DAYS_SHOWN)), "The first days; forecast.csv has all."),
+            ReportTable(filters, "The fitted filters."),
         ],
     )
 
@@ -175,7 +179,7 @@ def _backtest_section(summary: _Summary, backtest: pd.DataFrame) -> Section:
     )
     figure = plots.backtest_plot(backtest, summary["tolerance"])
     return Section(
-        title, [text], [Plot("backtest", figure, "Masked days are left out.")], [Table(rows)]
+        title, [text], [Plot("backtest", figure, "Masked days are left out.")], [ReportTable(rows)]
     )
 
 
@@ -205,5 +209,5 @@ def _undetected_section(model: _Summary, tables: _Tables) -> Section:
         "Critical β₂/γ₂ at this undetected share": model["critical_beta_over_gamma"],
         "Critical undetected share at this β₂": model["critical_share"],
     }
-    table = Table(pd.DataFrame({"Quantity": figures.keys(), "Value": figures.values()}))
+    table = ReportTable(pd.DataFrame({"Quantity": figures.keys(), "Value": figures.values()}))
     return Section("Undetected infections", text, shown, [table])

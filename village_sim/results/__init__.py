@@ -1,0 +1,1 @@
+"""What a question returns. The module named after a command holds its `Result`."""

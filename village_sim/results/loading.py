@@ -1,0 +1,101 @@
+"""Opening a result folder, whichever command and release wrote it."""
+
+import importlib
+import importlib.util
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from village_sim.errors import InputError
+from village_sim.results.folder import FORMAT_VERSION, REPORT, SUMMARY
+from village_sim.results.result import Result
+from village_sim.results.tables import read_table
+from village_sim.scenario import load_scenario
+from village_sim.scenario.saving import SCENARIO_FILE
+
+_HEADER = ("format_version", "version", "command", "seed", "answer", "notes", "files", "dtypes")
+
+
+def load_result(folder: str | os.PathLike[str]) -> Result:
+    """Open a folder that a command or a result's `save` wrote, in this release or an earlier one.
+
+    Plots are drawn again from the tables. Where an earlier release saved too little for that,
+    they show the saved picture.
+    """
+    folder = Path(folder)
+    if folder.name in (SUMMARY, REPORT) and folder.is_file():
+        folder = folder.parent
+    summary = _read_summary(folder)
+    kind = _class_of(summary["command"])
+    types = summary.get("dtypes", {})
+    # A sweep lists apart the tables that it keeps up to date as it goes.
+    listed = dict.fromkeys([*types, *summary.get("tables", ()), *summary["files"]])
+    table_of = {file: name for name, file in kind.file_names.items()}
+    tables, drawn, files = {}, {}, dict[str, str | bytes]()
+    for path in (folder / Path(str(name)).name for name in listed):
+        if path.name in types or (path.suffix == ".csv" and "dtypes" not in summary):
+            name = table_of.get(path.name, path.stem.replace("-", "_"))
+            tables[name] = _read_table(path, types.get(path.name, {}))
+        elif not path.is_file():
+            continue
+        elif path.name == REPORT or path.suffix in (".png", ".svg"):
+            drawn[path.name] = path.read_bytes()
+        else:
+            files[path.name] = _text_or_bytes(path)
+    result = kind(
+        tables,
+        {key: value for key, value in summary.items() if key not in _HEADER},
+        summary["notes"],
+        scenario=load_scenario(folder / SCENARIO_FILE) if SCENARIO_FILE in files else None,
+        seed=summary.get("seed"),
+        files=files,
+    )
+    result.answer, result._as_saved = summary["answer"], drawn
+    return result
+
+
+def _read_summary(folder: Path) -> dict[str, Any]:
+    path = folder / SUMMARY
+    if not path.is_file():
+        problem = f"has no {SUMMARY}" if folder.is_dir() else "is not a folder"
+        raise InputError(f"{folder} {problem}. Name the folder of a finished result.")
+    try:
+        summary = json.loads(path.read_text(encoding="utf-8-sig"))
+        if summary["format_version"] > FORMAT_VERSION:
+            raise InputError(f"{folder} was written by a later village-sim. Upgrade to open it.")
+        shapes = {"command": str, "answer": str, "notes": list, "files": list}
+        if wrong := [key for key, kind in shapes.items() if not isinstance(summary[key], kind)]:
+            raise KeyError(wrong[0])
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{path} is damaged, or is not village-sim's ({error}).") from error
+    return summary
+
+
+def _class_of(command: str) -> type[Result]:
+    """Return the class in the module named after the command, or else one that can only reopen."""
+    name = f"village_sim.results.{command}"
+    if command.isidentifier() and importlib.util.find_spec(name):
+        for value in vars(importlib.import_module(name)).values():
+            if isinstance(value, type) and issubclass(value, Result) and value.command == command:
+                return value
+    return type("Result", (Result,), {"command": command})
+
+
+def _read_table(path: Path, types: dict[str, Any]) -> Any:
+    try:
+        return read_table(path, types)
+    except FileNotFoundError:
+        raise InputError(f"{path} is missing. Put it back, or run the command again.") from None
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{path} has been changed and cannot be read ({error}).") from error
+
+
+def _text_or_bytes(path: Path) -> str | bytes:
+    content = path.read_bytes()
+    try:
+        return content.decode("utf-8")
+    except UnicodeDecodeError:
+        return content
