@@ -1,76 +1,66 @@
-"""How kernels are compiled and where the machine code is kept."""
+"""How kernels are compiled."""
 
-import hashlib
-import os
-import shutil
-import tempfile
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import overload, register_jitable
 
-from village_sim.files.places import cache_folder
+from village_sim.kernels.code_cache import CodeCache
+from village_sim.kernels.code_cache import source_digest as source_digest
+from village_sim.kernels.interpreting import JIT_IS_OFF, interpreted
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_HERE = Path(__file__).resolve().parent
+
+
+def _integer(kind: Any) -> Callable[[Any], int]:
+    if not JIT_IS_OFF:
+        return cast(Callable[[Any], int], kind)
+
+    def convert(value: Any) -> int:
+        return int(value)
+
+    overload(convert, strict=False)(lambda value: lambda value: kind(value))
+    return convert
+
 
 # Numba compiles a function again for each width of integer, and each literal, that it is given.
 # Passing arguments through `whole` avoids that. `index` also spares the test for a negative index.
-whole = cast(Callable[[Any], int], np.int64)
-index = cast(Callable[[Any], int], np.uint64)
-
-
-@cache
-def source_digest(*modules: str) -> str:
-    """Return a digest of modules named like "kernels/walk", or of all the kernels."""
-    paths = [_HERE.parent / f"{name}.py" for name in modules] or sorted(_HERE.glob("*.py"))
-    source = "".join(path.read_text(encoding="utf-8") for path in paths)
-    return hashlib.sha256(source.encode()).hexdigest()[:16]
-
-
-@cache
-def _code_folder() -> Path | None:
-    """Return a writable folder for this exact source.
-
-    Numba's own cache notices an edit only in the file of the function it compiled, and raises an
-    error where it cannot write.
-    """
-    chosen = os.environ.get("NUMBA_CACHE_DIR")
-    beside_source = _HERE / "__pycache__"
-    for parent in (Path(chosen) if chosen else beside_source, cache_folder() / "compiled"):
-        folder = parent / f"kernels-{source_digest()}"
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        for outdated in beside_source.glob("kernels-*"):
-            if outdated.name != folder.name:
-                shutil.rmtree(outdated, ignore_errors=True)
-        return folder
-    return None
+whole = _integer(np.int64)
+index = _integer(np.uint64)
 
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    folder, usual = _code_folder(), numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    numba.config.CACHE_DIR = str(folder or usual)  # type: ignore[attr-defined]
-    try:
+
+    @cache
+    def compiled() -> Any:
         # fastmath stays off: it would let results differ between processors.
-        compiled = numba.njit(cache=folder is not None, nogil=True, error_model="numpy")(function)
-    finally:
-        numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]
-    return cast(_Function, compiled)
+        dispatcher: Any = numba.njit(nogil=True, error_model="numpy")(function)
+        dispatcher._cache = CodeCache(function)
+        return dispatcher
+
+    if not JIT_IS_OFF:
+        return cast(_Function, compiled())
+    in_python = interpreted(function, compiled)
+    # For a kernel that another calls.
+    overload(in_python, {"error_model": "numpy"}, strict=False)(lambda *arguments: function)
+    return cast(_Function, in_python)
+
+
+def is_compiled(*kernels: Any) -> bool:
+    """Return whether these kernels can start without compiling: from memory, or from the disk."""
+    return JIT_IS_OFF or all(one.signatures or one._cache.holds_code() for one in kernels)
 
 
 def _part(function: _Function, inline: bool) -> _Function:
     # Without reference counting (_nrt), passing a tuple of arrays is free; with it, each array
     # costs two atomic operations a call. In exchange, parts cannot allocate.
     options: dict[str, Any] = {"_nrt": False, "forceinline": inline, "no_cfunc_wrapper": True}
-    return cast(_Function, numba.njit(error_model="numpy", **options)(function))
+    mark = register_jitable if JIT_IS_OFF else numba.njit
+    return cast(_Function, mark(error_model="numpy", **options)(function))
 
 
 def inlined(function: _Function) -> _Function:

@@ -8,6 +8,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from village_sim.kernels.compiling import inlined
+from village_sim.kernels.interpreting import JIT_IS_OFF
+
 
 def _prefetch(typing_context: Any, array: Any, row: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
@@ -23,5 +26,10 @@ def _prefetch(typing_context: Any, array: Any, row: Any) -> Any:
     return types.void(array, row), generate
 
 
+@inlined
+def _do_nothing(array: Any, row: int) -> None:
+    pass
+
+
 # prefetch(array, row) starts loading a row. A row outside the array is harmless.
-prefetch = cast(Callable[[Any, int], None], intrinsic(_prefetch))
+prefetch = cast(Callable[[Any, int], None], _do_nothing if JIT_IS_OFF else intrinsic(_prefetch))

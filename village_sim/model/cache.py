@@ -26,6 +26,7 @@ from numpy.typing import NDArray
 from village_sim.errors import InputError
 from village_sim.files.places import cache_folder
 from village_sim.files.writing import atomic_path
+from village_sim.kernels.interpreting import at_full_speed
 
 CACHE_FORMAT_VERSION = 1
 _DEFAULT_LIMIT_GB = 4.0
@@ -69,7 +70,8 @@ def cached(kind: str, key: Mapping[str, Any], build: Callable[[], Entry]) -> Ent
     with _locked(path):
         if entry := _open(path):
             return entry
-        limit, entry = size_limit(), build()
+        with at_full_speed():
+            limit, entry = size_limit(), build()
         with suppress(OSError):
             _write(path, entry)
             _evict(limit)

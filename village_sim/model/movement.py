@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from village_sim.kernels.compiling import is_compiled
 from village_sim.kernels.contacts import (
     DIARY,
     FORWARD,
@@ -26,7 +27,7 @@ from village_sim.village.people import People
 from village_sim.village.routine import arrange_dining, daily_habits, new_movement_state
 from village_sim.village.site import site_of
 
-COMPILING = "Loading the kernels (compiling them, the first time)"
+COMPILING = "Compiling the kernels, which is needed once"
 _FIRST_PAIRINGS_PER_PERSON = 32
 
 
@@ -49,8 +50,8 @@ class Movement:
 
     @staticmethod
     def is_compiled() -> bool:
-        """Return whether this process has the walk kernel ready."""
-        return bool(getattr(walk, "signatures", True))
+        """Return whether walking can start without compiling."""
+        return is_compiled(walk, plan_day)
 
     def tally(self, name: str) -> int:
         """Return one of the crowd's counters."""

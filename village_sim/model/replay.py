@@ -4,6 +4,7 @@ from copy import copy
 from typing import Self
 
 from village_sim.errors import InputError
+from village_sim.kernels.compiling import is_compiled
 from village_sim.kernels.contacts import Recording
 from village_sim.kernels.random import stream_key
 from village_sim.kernels.replay import replay
@@ -60,8 +61,8 @@ class ReplayEngine:
 
     @staticmethod
     def is_compiled() -> bool:
-        """Return whether this process has the replay kernel ready."""
-        return bool(getattr(replay, "signatures", True))
+        """Return whether replaying can start without compiling."""
+        return is_compiled(replay)
 
     def recorded(self, policy: Policy) -> Recorded:
         """Return the recording that plays under a policy."""
