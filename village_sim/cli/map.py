@@ -25,10 +25,11 @@ def command(
     chosen = chosen_scenario(scenario, settings, include, seed)
 
     from village_render.pages.site import site_report
-    from village_sim.cli.site_plan import site_plan
+    from village_render.plots.site import SitePlan
     from village_sim.scenario import load_scenario
     from village_sim.scenario.saving import MAP_FILE, SCENARIO_FILE
-    from village_sim.village.map import SYMBOL_OF
+    from village_sim.village.places import MAPPED
+    from village_sim.village.plain import plain_site
     from village_sim.village.site import site_of
 
     with ResultFolder("map", out, force) as results:
@@ -39,8 +40,9 @@ def command(
             "width": village_map.width,
             "height": village_map.height,
             "generated": chosen.village.map_text is None,
-            "cells": {place.name.lower(): len(village_map.cells_of(place)) for place in SYMBOL_OF},
+            "cells": {kind.key: len(village_map.cells_of(kind.place)) for kind in MAPPED},
         }
-        results.finish(site_report(site_plan(village_map), chosen.population), summary, chosen.seed)
+        plan = SitePlan(**plain_site(site_of(chosen)))
+        results.finish(site_report(plan, chosen.population), summary, chosen.seed)
     folder = results.folder
     say(f"Edit {folder / MAP_FILE}, then: village-sim run {typed(folder / SCENARIO_FILE)}")

@@ -7,7 +7,8 @@ import pandas as pd
 from village_render.pages.run import RunPage, run_report
 from village_sim.cli.results import ResultFolder
 from village_sim.cli.scenario_options import save_scenario
-from village_sim.cli.site_plan import site_plan
+from village_render.plots.site import SitePlan
+from village_sim.village.plain import plain_site
 from village_sim.experiments.intervals import mean_interval
 from village_sim.experiments.run_result import RunResult
 from village_sim.meanfield.ode import policy_table, solve_ode
@@ -43,7 +44,7 @@ def write_run(results: ResultFolder, result: RunResult) -> None:
         intervals=intervals,
         transmissions=result.transmissions,
         delegations=result.delegations,
-        plan=site_plan(site_of(scenario).map),
+        plan=SitePlan(**plain_site(site_of(scenario))),
         policies=policy_table(scenario, _typical_day(runs["response_day"])),
         measures=measures_in_force(scenario),
         measured=result.measured,

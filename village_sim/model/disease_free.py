@@ -40,7 +40,7 @@ _MOVEMENT_SOURCES = (
             "wayfinding",
         )
     ),
-    *(f"village/{name}" for name in ("routes", "routine", "seating", "site")),
+    *(f"village/{name}" for name in ("labels", "named_places", "routes", "routine", "seating", "site")),
     *(f"model/{name}" for name in ("disease_free", "movement")),
 )
 

@@ -1,5 +1,6 @@
-"""Names and outlines for what a map shows, worked out from its cells alone."""
+"""The places of a map, with names and outlines, worked out from its cells alone."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,17 +9,14 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from village_sim.kernels.states import Place
-from village_sim.village.map import SYMBOL_OF, VillageMap
+from village_sim.scenario.places import PlaceSettings
+from village_sim.village.map import ZONE_REACH_CELLS, VillageMap
+from village_sim.village.places import DESTINATIONS, KINDS, MAPPED, PlaceKind
 
-_NAMES = {
-    Place.DINING: "Dining hall",
-    Place.TRAINING: "Training ground",
-    Place.PLAZA: "Plaza",
-    Place.BUS: "Bus gate",
-    Place.CLINIC: "Clinic",
-}
+NOWHERE = -1
 _HALF_AISLE_CELLS = 2  # seats or spots up to twice this far apart belong to one facility
 _BUILDING_REACH_CELLS = 64
+_BEHIND_A_DOOR = (Place.RESIDENCE, Place.CLINIC)
 
 
 class Rectangle(NamedTuple):
@@ -33,6 +31,72 @@ class Rectangle(NamedTuple):
     def centre(self) -> tuple[float, float]:
         """(x, y), where the middle of cell (0, 0) is (0, 0)."""
         return self.left + (self.width - 1) / 2, self.top + (self.height - 1) / 2
+
+    @property
+    def cells(self) -> int:
+        """Its area."""
+        return self.width * self.height
+
+    def holds(self, x: int, y: int) -> bool:
+        """Return whether a cell is inside."""
+        return 0 <= x - self.left < self.width and 0 <= y - self.top < self.height
+
+
+@dataclass(frozen=True, eq=False)
+class NamedPlace:
+    """One residence, hall, ground or gate."""
+
+    kind: PlaceKind
+    outline: Rectangle  # around its spots; for a residence or clinic, its building if it has one
+    spots: NDArray[np.int16]  # (x, y) of its doors, seats or spots, row by row
+    settings: PlaceSettings
+
+    @property
+    def name(self) -> str:
+        """Its own name, or else that of its kind, numbered where the map has several."""
+        return self.settings.name
+
+    @property
+    def place(self) -> Place:
+        """Its kind, as the kernels know it."""
+        return self.kind.place
+
+
+def find_places(village_map: VillageMap) -> tuple[NamedPlace, ...]:
+    """Return the places of any map: the facilities kind by kind, then the residences."""
+    kinds = (*DESTINATIONS, KINDS[Place.RESIDENCE])
+    return tuple(place for kind in kinds for place in _places_of(village_map, kind))
+
+
+def place_of_cells(village_map: VillageMap, places: Sequence[NamedPlace]) -> NDArray[np.int32]:
+    """Return the index of the place whose zone each cell is in, or NOWHERE, indexed [y, x]."""
+    indices = np.full(village_map.symbols.shape, NOWHERE, np.int32)
+    for kind in MAPPED:
+        own = np.full_like(indices, NOWHERE)
+        for index, place in enumerate(places):
+            if place.kind is kind:
+                own[place.spots[:, 1], place.spots[:, 0]] = index
+        for _ in range(ZONE_REACH_CELLS):  # a ring at a time, so that the nearest spot decides
+            own = np.where(own == NOWHERE, ndimage.maximum_filter(own, size=3), own)
+        np.copyto(indices, own, where=village_map.zones == kind.place)
+    return indices
+
+
+def _places_of(village_map: VillageMap, kind: PlaceKind) -> Iterator[NamedPlace]:
+    own, solid = village_map.symbols == kind.code, ~village_map.walkable
+    joined = own  # doors are of one residence only if they touch
+    if kind.place != Place.RESIDENCE:
+        # Growing only over open cells keeps two rooms with a wall between them apart.
+        joined = ndimage.binary_dilation(own, np.ones((3, 3), bool), _HALF_AISLE_CELLS, mask=~solid)
+    groups = ndimage.label(joined, np.ones((3, 3)))[0] * own
+    boxes = ndimage.find_objects(groups)
+    for number, (ys, xs) in enumerate(boxes, 1):
+        spots = np.argwhere(groups[ys, xs] == number)[:, ::-1] + (xs.start, ys.start)
+        outline = Rectangle(xs.start, ys.start, xs.stop - xs.start, ys.stop - ys.start)
+        if kind.place in _BEHIND_A_DOOR:
+            outline = _building_behind(solid, *spots[len(spots) // 2].tolist()) or outline
+        name = kind.label if len(boxes) == 1 else f"{kind.label} {number}"
+        yield NamedPlace(kind, outline, spots.astype(np.int16), PlaceSettings(name=name))
 
 
 @dataclass(frozen=True)
@@ -55,7 +119,7 @@ class Residence:
 
 
 class MapLabels(NamedTuple):
-    """The residences are in the order of `VillageMap.cells_of(Place.RESIDENCE)`."""
+    """The places of a map, as the live view takes them."""
 
     facilities: list[Facility]
     residences: list[Residence]
@@ -63,31 +127,16 @@ class MapLabels(NamedTuple):
 
 def map_labels(village_map: VillageMap) -> MapLabels:
     """Find the facilities and residences of any map."""
-    solid = ~village_map.walkable
-    residences = [
-        Residence(f"Residence {number}", (x, y), _building_behind(solid, x, y))
-        for number, (x, y) in enumerate(village_map.cells_of(Place.RESIDENCE).tolist(), 1)
-    ]
-    facilities = [found for place in _NAMES for found in _facilities(village_map, place)]
-    return MapLabels(facilities, residences)
-
-
-def _facilities(village_map: VillageMap, place: Place) -> list[Facility]:
-    own = village_map.symbols == SYMBOL_OF[place]
-    # Growing only over open cells keeps two rooms with a wall between them apart.
-    grown = ndimage.binary_dilation(
-        own, np.ones((3, 3), bool), _HALF_AISLE_CELLS, mask=village_map.walkable
-    )
-    groups = ndimage.label(grown, np.ones((3, 3)))[0] * own
-    boxes, sizes = ndimage.find_objects(groups), np.bincount(groups[own])
-    found = []
-    for number, (ys, xs) in enumerate(boxes, 1):
-        area = Rectangle(xs.start, ys.start, xs.stop - xs.start, ys.stop - ys.start)
-        if place == Place.CLINIC:
-            area = _building_behind(~village_map.walkable, area.left, area.top) or area
-        name = _NAMES[place] if len(boxes) == 1 else f"{_NAMES[place]} {number}"
-        found.append(Facility(name, place, area, int(sizes[number])))
-    return found
+    labels = MapLabels([], [])
+    for found in find_places(village_map):
+        if found.place == Place.RESIDENCE:
+            doors = found.spots.tolist()
+            labels.residences.extend(Residence(found.name, (x, y), found.outline) for x, y in doors)
+        else:
+            labels.facilities.append(
+                Facility(found.name, found.place, found.outline, len(found.spots))
+            )
+    return labels
 
 
 def _building_behind(solid: NDArray[np.bool_], x: int, y: int) -> Rectangle | None:
@@ -98,7 +147,7 @@ def _building_behind(solid: NDArray[np.bool_], x: int, y: int) -> Rectangle | No
         top, left, height, width = _block(solid.T, y, x, step)
         blocks.append(Rectangle(left, top, width, height))
     thick = (block for block in blocks if min(block.width, block.height) > 1)
-    return max(thick, key=lambda block: block.width * block.height, default=None)
+    return max(thick, key=lambda block: block.cells, default=None)
 
 
 def _block(solid: NDArray[np.bool_], x: int, y: int, step: int) -> Rectangle:

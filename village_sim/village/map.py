@@ -11,40 +11,25 @@ from scipy import ndimage
 from village_sim.errors import InputError
 from village_sim.kernels.states import Place
 from village_sim.scenario.limits import MAX_MAP_CELLS, MAX_MAP_SIDE
+from village_sim.village.places import KINDS, MAPPED, PlaceKind, Use
 
 
 class Symbol(IntEnum):
-    """The characters of a map."""
+    """The characters of a map, for code that draws one."""
 
     GROUND = ord(".")
     OBSTACLE = ord("#")
-    RESIDENCE = ord("R")
-    SEAT = ord("d")
-    TRAINING = ord("g")
-    PLAZA = ord("p")
-    BUS = ord("b")
-    CLINIC = ord("C")
+    RESIDENCE = KINDS[Place.RESIDENCE].code
+    SEAT = KINDS[Place.DINING].code
+    TRAINING = KINDS[Place.TRAINING].code
+    PLAZA = KINDS[Place.PLAZA].code
+    BUS = KINDS[Place.BUS].code
+    CLINIC = KINDS[Place.CLINIC].code
 
 
-SYMBOL_OF = {
-    Place.RESIDENCE: Symbol.RESIDENCE,
-    Place.CLINIC: Symbol.CLINIC,
-    Place.BUS: Symbol.BUS,
-    Place.PLAZA: Symbol.PLAZA,
-    Place.TRAINING: Symbol.TRAINING,
-    Place.DINING: Symbol.SEAT,
-}
-_MEANING = {
-    Symbol.GROUND: "open ground",
-    Symbol.OBSTACLE: "obstacle",
-    Symbol.RESIDENCE: "residence door",
-    Symbol.SEAT: "dining seat",
-    Symbol.TRAINING: "training spot",
-    Symbol.PLAZA: "plaza cell",
-    Symbol.BUS: "bus gate",
-    Symbol.CLINIC: "clinic door",
-}
-_ZONE_REACH_CELLS = 2
+CELL_METRES = 2
+ZONE_REACH_CELLS = 2
+_MEANING = {".": "open ground", "#": "obstacle"} | {kind.symbol: kind.meaning for kind in MAPPED}
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,14 +62,20 @@ class VillageMap:
     def zones(self) -> NDArray[np.uint8]:
         """The `Place` of each cell: its own, or that of a seat, spot or door within two cells."""
         zones = np.full(self.symbols.shape, Place.PATH, dtype=np.uint8)
-        for reach in (_ZONE_REACH_CELLS, 0):
-            for place, symbol in SYMBOL_OF.items():
-                zones[ndimage.maximum_filter(self.symbols == symbol, size=2 * reach + 1)] = place
+        for reach in (ZONE_REACH_CELLS, 0):
+            for kind in sorted(MAPPED, key=_precedence):
+                near = ndimage.maximum_filter(self.symbols == kind.code, size=2 * reach + 1)
+                zones[near] = kind.place
         return zones
 
     def cells_of(self, place: Place) -> NDArray[np.int16]:
         """Return the (x, y) of each door, seat or spot of a place, shape (n, 2)."""
-        return np.argwhere(self.symbols == SYMBOL_OF[place])[:, ::-1].astype(np.int16)
+        return np.argwhere(self.symbols == KINDS[place].code)[:, ::-1].astype(np.int16)
+
+
+def _precedence(kind: PlaceKind) -> tuple[bool, int]:
+    """Where zones overlap, a residence's gives way to all, and otherwise a later kind's does."""
+    return kind.use != Use.HOME, -kind.place
 
 
 def parse_map(text: str, source: str = "village.map") -> VillageMap:
@@ -107,13 +98,13 @@ def parse_map(text: str, source: str = "village.map") -> VillageMap:
         number, line = lines[y]
         return f"row {number}, column {x + 1 + len(line) - len(line.lstrip())}"
 
-    spelling = {ord(case(chr(s))): s for s in Symbol for case in (str.lower, str.upper)}
+    spelling = {ord(case(s)): s for s in _MEANING for case in (str.lower, str.upper)}
     symbols = np.empty((len(lines), width), dtype=np.uint8)
     for y, (number, line) in enumerate(lines):
         row = line.strip()
         if unknown := {character for character in set(row) if ord(character) not in spelling}:
             x = min(map(row.index, unknown))
-            legend = ", ".join(f"{chr(symbol)} {meaning}" for symbol, meaning in _MEANING.items())
+            legend = ", ".join(f"{symbol} {meaning}" for symbol, meaning in _MEANING.items())
             raise InputError(f"{source}: {where(y, x)} holds {row[x]!r}. Use only: {legend}.")
         if len(row) != width:
             raise InputError(
@@ -122,14 +113,14 @@ def parse_map(text: str, source: str = "village.map") -> VillageMap:
             )
         symbols[y] = np.frombuffer(row.translate(spelling).encode("ascii"), dtype=np.uint8)
 
-    for needed in (Symbol.RESIDENCE, Symbol.SEAT):
-        if needed not in symbols:
-            raise InputError(f"{source}: the map has no {_MEANING[needed]}. Add a '{chr(needed)}'.")
+    for kind in MAPPED:
+        if kind.without is None and kind.code not in symbols:
+            raise InputError(f"{source}: the map has no {kind.meaning}. Add a '{kind.symbol}'.")
     if count := (cut_off := _unreachable(symbols)).sum():
         y, x = divmod(int(cut_off.argmax()), width)
         more = f", nor can {count - 1:,} more" if count > 1 else ""
         raise InputError(
-            f"{source}: the {_MEANING[Symbol(symbols[y, x])]} at {where(y, x)} cannot be reached "
+            f"{source}: the {_MEANING[chr(symbols[y, x])]} at {where(y, x)} cannot be reached "
             f"from the residences{more}. Open a way to it; people do not step diagonally."
         )
     return VillageMap(symbols)

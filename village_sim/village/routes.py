@@ -4,11 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from village_sim.kernels.movement_state import Routes
-from village_sim.kernels.states import Place
 from village_sim.kernels.wayfinding import BLOCKED, fill_distances
 from village_sim.village.map import VillageMap
+from village_sim.village.places import DESTINATIONS
 
-_DESTINATIONS = (Place.DINING, Place.TRAINING, Place.PLAZA, Place.BUS, Place.CLINIC)
 _MOST_LANDMARKS = 16
 _MOST_FIELD_CELLS = 40_000_000
 
@@ -25,7 +24,7 @@ def build_routes(village_map: VillageMap) -> Routes:
     distance = np.full((count, walkable.size), BLOCKED, dtype=np.int32)
 
     # The heart of each destination first; then, each time, the spot furthest from any landmark.
-    groups = [cells for place in _DESTINATIONS if len(cells := village_map.cells_of(place))]
+    groups = [cells for kind in DESTINATIONS if len(cells := village_map.cells_of(kind.place))]
     hearts = [cells[np.abs(cells - cells.mean(axis=0)).sum(axis=1).argmin()] for cells in groups]
     spots = flat_cells(np.concatenate(groups), stride)
     for landmark in range(count):

@@ -1,6 +1,7 @@
 """A map with everything derived from it, built once and shared by all runs."""
 
 import hashlib
+import json
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -10,7 +11,11 @@ from numpy.typing import NDArray
 from village_sim.kernels.movement_state import Routes
 from village_sim.kernels.states import Place
 from village_sim.scenario import Scenario
+from village_sim.scenario.places import PlaceSettings
 from village_sim.village.generate import generate_map
+from village_sim.village.labels import NamedPlace, find_places, place_of_cells
+from village_sim.village.named_places import door_shares, name_places
+from village_sim.village.places import DESTINATIONS
 from village_sim.village.map import VillageMap, parse_map
 from village_sim.village.routes import build_routes
 from village_sim.village.seating import seats_by_table
@@ -21,16 +26,40 @@ class Site:
     """Each table is built on first use: replay needs no routes, for one."""
 
     map: VillageMap
+    settings: tuple[PlaceSettings, ...] = ()  # the scenario's [[places]]
+    credit: str = ""  # to show wherever the map is shown
 
     @cached_property
     def digest(self) -> str:
-        """Identifies the map in cache keys."""
-        return hashlib.sha256(self.map.text.encode()).hexdigest()
+        """Identifies, in cache keys, the map and its places' rules, but not their names."""
+        ruled = enumerate(self.places if self.settings else ())
+        rules = [(index, place.settings.rules) for index, place in ruled if place.settings.rules]
+        return hashlib.sha256((self.map.text + json.dumps(rules)).encode()).hexdigest()
+
+    @cached_property
+    def places(self) -> tuple[NamedPlace, ...]:
+        """Every facility, kind by kind, and then every residence. Names do not affect the order."""
+        return name_places(*_found(self.map), self.settings)
+
+    @property
+    def cell_places(self) -> NDArray[np.int32]:
+        """For each cell [y, x], the index in `places` of the one whose zone it is, or NOWHERE."""
+        return _found(self.map)[1]
+
+    @cached_property
+    def spot_places(self) -> dict[Place, NDArray[np.int32]]:
+        """The index in `places` of each of `spots`."""
+        return {kind: self.cell_places[at[:, 1], at[:, 0]] for kind, at in self.spots.items()}
+
+    def place_index(self, name: str) -> int | None:
+        """Return the index in `places` of the one with a name, in any letter case."""
+        names = [place.name.casefold() for place in self.places]
+        return names.index(name.casefold()) if name.casefold() in names else None
 
     @cached_property
     def routes(self) -> Routes:
         """The way-finding tables."""
-        return build_routes(self.map)
+        return _routes(self.map)
 
     @cached_property
     def flat_zones(self) -> NDArray[np.uint8]:
@@ -40,8 +69,8 @@ class Site:
     @cached_property
     def spots(self) -> dict[Place, NDArray[np.int16]]:
         """Where outings can lead: (x, y) by place, in the order of `Place`."""
-        others = (Place.TRAINING, Place.PLAZA, Place.BUS, Place.CLINIC)
-        return {Place.DINING: seats_by_table(self.map)} | {p: self.map.cells_of(p) for p in others}
+        cells = {kind.place: self.map.cells_of(kind.place) for kind in DESTINATIONS}
+        return cells | {Place.DINING: seats_by_table(self.map)}
 
     @cached_property
     def doors(self) -> NDArray[np.int16]:
@@ -49,8 +78,18 @@ class Site:
         return self.map.cells_of(Place.RESIDENCE)
 
     def homes(self, rooms: NDArray[np.int64]) -> NDArray[np.int16]:
-        """Return each person's door. Residences fill evenly, in order, so teams live together."""
-        return self.doors[rooms * len(self.doors) // len(rooms)]
+        """Return each person's door. Residences fill in order, so teams live together.
+
+        Args:
+            rooms: For each resident, numbered from 0, the first person of their room.
+        """
+        residences = [p for p in self.places if p.place == Place.RESIDENCE] if self.settings else []
+        if not any(home.settings.rules for home in residences):
+            return self.doors[rooms * len(self.doors) // len(rooms)]
+        doors = [home.spots for home in residences]
+        filled = np.repeat(door_shares(residences, len(rooms)), list(map(len, doors))).cumsum()
+        door = np.searchsorted(filled, (rooms + 0.5) / len(rooms) * filled[-1])
+        return np.concatenate(doors)[door]
 
     def coordinates(
         self, cells: NDArray[np.integer]
@@ -61,18 +100,30 @@ class Site:
 
 
 def site_of(scenario: Scenario) -> Site:
-    """Return the scenario's own map, checked, or one generated for its population."""
+    """Return the scenario's own map, or one generated for its population, with its places."""
     village = scenario.village
     if village.map_text is None:
-        return _generated(scenario.population)
-    return _parsed(village.map_text, village.map or "village.map_text")
+        village_map = _generated(scenario.population)
+    else:
+        village_map = _parsed(village.map_text, village.map or "village.map_text")
+    return _site(village_map, scenario.places, village.credit)
+
+
+@lru_cache(maxsize=8)
+def _site(village_map: VillageMap, settings: tuple[PlaceSettings, ...], credit: str) -> Site:
+    site = Site(village_map, settings, credit)
+    if settings:
+        _ = site.places
+    return site
+
+
+# What follows from the cells alone is shared by the sites that differ in their places' rules.
+_generated = lru_cache(maxsize=4)(generate_map)
+_parsed = lru_cache(maxsize=4)(parse_map)
+_routes = lru_cache(maxsize=4)(build_routes)
 
 
 @lru_cache(maxsize=4)
-def _generated(population: int) -> Site:
-    return Site(generate_map(population))
-
-
-@lru_cache(maxsize=4)
-def _parsed(text: str, source: str) -> Site:
-    return Site(parse_map(text, source))
+def _found(village_map: VillageMap) -> tuple[tuple[NamedPlace, ...], NDArray[np.int32]]:
+    places = find_places(village_map)
+    return places, place_of_cells(village_map, places)

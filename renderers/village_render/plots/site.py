@@ -1,28 +1,18 @@
 """A village map, plain or with the places where infections happened."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
-from village_render import palette
 from village_render.plots.figure import new_plot
 
-LEGEND = {
-    "#": ("Obstacle", "#6B727C"),
-    "R": ("Residence door", palette.BLUE),
-    "d": ("Dining seat", palette.ORANGE),
-    "g": ("Training spot", palette.GREEN),
-    "p": ("Plaza", palette.SKY),
-    "b": ("Bus gate", palette.PURPLE),
-    "C": ("Clinic door", palette.VERMILION),
-}
-_GROUND = "#F7F6F2"
+_GROUND, _OBSTACLE = "#F7F6F2", "#6B727C"
 _INFECTION = "#8F2400CC"  # dark enough to stand out on every pale place
 _WIDTH_INCHES = 9.0
 _MOST_PIXELS = 1500
@@ -32,21 +22,29 @@ _SPOTS_ACROSS = 96
 
 
 class SitePlan(NamedTuple):
-    """Character codes indexed [y, x], and the (left, top, width, height) of named places."""
+    """A site as plain data."""
 
-    symbols: NDArray[np.uint8]
-    places: Mapping[str, tuple[int, int, int, int]]
+    symbols: NDArray[np.uint8]  # character codes, indexed [y, x]
+    places: pd.DataFrame  # name, place (a key of `kinds`), spots, x, y, left, top, width, height
+    kinds: pd.DataFrame  # label, colour, infected, symbol, meaning, without; indexed by key
+    credit: str = ""
+
+    @property
+    def mapped(self) -> pd.DataFrame:
+        """The kinds of place that have a symbol."""
+        return self.kinds[self.kinds["symbol"] != ""]
 
 
 def plot_site(plan: SitePlan) -> Figure:
     """Draw the map with its names and a legend."""
     figure, axes = _draw(plan, "The village", strength=1.0)
-    shown = {symbol: entry for symbol, entry in LEGEND.items() if ord(symbol) in plan.symbols}
-    for door in "RC":  # one cell is too small to see on a large map
-        y, x = np.nonzero(plan.symbols == ord(door))
-        if len(x) <= _MOST_DOOR_MARKS:
-            axes.scatter(x, y, s=14, color=LEGEND[door][1], marker="s", linewidths=0)
-    keys = [Patch(color=colour, label=f"{s}  {name}") for s, (name, colour) in shown.items()]
+    keys = [Patch(color=_OBSTACLE, label="#  Obstacle")]
+    for symbol, meaning, colour in plan.mapped[["symbol", "meaning", "colour"]].to_numpy():
+        y, x = np.nonzero(plan.symbols == ord(symbol))
+        if len(x):
+            keys.append(Patch(color=colour, label=f"{symbol}  {meaning.capitalize()}"))
+        if meaning.endswith("door") and len(x) <= _MOST_DOOR_MARKS:  # one cell is too small to see
+            axes.scatter(x, y, s=14, color=colour, marker="s", linewidths=0)
     figure.legend(handles=keys, loc="outside lower center", ncols=4)
     return figure
 
@@ -76,15 +74,18 @@ def _draw(plan: SitePlan, title: str, strength: float) -> tuple[Figure, Axes]:
     inches = float(np.clip((_WIDTH_INCHES - 0.8) * height / width, 1, 8)) + 1.6
     figure, axes = new_plot(title, "x (cells)", "y (cells)", (_WIDTH_INCHES, inches))
     colours = np.tile(to_rgb(_GROUND), (256, 1))
-    for symbol, (_, colour) in LEGEND.items():
+    for symbol, colour in [("#", _OBSTACLE), *plan.mapped[["symbol", "colour"]].to_numpy()]:
         colours[ord(symbol)] += strength * (to_rgb(colour) - colours[ord(symbol)])
     stride = -(-max(height, width) // _MOST_PIXELS)
     picture = (255 * colours).round().astype(np.uint8)[plan.symbols[::stride, ::stride]]
     axes.imshow(picture, extent=(-0.5, width - 0.5, height - 0.5, -0.5), interpolation="none")
     axes.grid(visible=False)
     axes.locator_params(integer=True, min_n_ticks=1)
-    by_size = sorted(plan.places.items(), key=lambda place: -place[1][2] * place[1][3])
-    for name, (left, top, across, down) in by_size[:_MOST_NAMES]:
+    if plan.credit:
+        axes.set_title(plan.credit, loc="right", fontsize=7, parse_math=False)
+    by_size = plan.places[plan.places["place"] != "residence"].sort_values("spots", ascending=False)
+    columns = ["name", "left", "top", "width", "height"]
+    for name, left, top, across, down in by_size[columns].to_numpy()[:_MOST_NAMES]:
         # Beside the place, so that the name hides nothing, and on the side away from the centre.
         below = top > height / 2
         axes.annotate(
@@ -93,6 +94,7 @@ def _draw(plan: SitePlan, title: str, strength: float) -> tuple[Figure, Axes]:
             xytext=(0, -5 if below else 5),
             textcoords="offset points",
             ha="center",
+            parse_math=False,
             va="top" if below else "bottom",
             fontsize=10 if len(by_size) < 8 else 7,
             bbox={"boxstyle": "round,pad=0.2", "color": "white", "alpha": 0.85, "lw": 0},

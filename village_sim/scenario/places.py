@@ -1,0 +1,49 @@
+"""Named places: what one residence, hall or gym is called, and its own rules."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from village_sim.scenario.about import About
+from village_sim.scenario.limits import MAX_MAP_SIDE, MAX_POPULATION
+from village_sim.scenario.parameters import Parameters
+from village_sim.scenario.routine import ClockTime
+
+MAX_NAME_CHARACTERS = 200
+RULES = ("capacity", "opens", "closes", "closed", "spacing")
+
+Coordinate = Annotated[int, Field(ge=0, lt=MAX_MAP_SIDE)]
+
+
+class PlaceSettings(Parameters):
+    """One residence, hall, ground or gate of the map: its name and its own rules."""
+
+    name: Annotated[str, About("Name", example="Dining hall")] = Field(
+        min_length=1, max_length=MAX_NAME_CHARACTERS
+    )
+    """What results call it."""
+    at: Annotated[tuple[Coordinate, Coordinate] | None, About("Position", layout=True)] = None
+    """[x, y] of any of its cells. Left out, `name` is one that `village-sim map` shows."""
+    capacity: Annotated[int | None, About("Capacity", "people", layout=True, example=500)] = Field(
+        default=None, ge=1, le=MAX_POPULATION
+    )
+    """A residence's beds, by which people are shared out. Elsewhere, the most people at once."""
+    opens: Annotated[ClockTime | None, About("Opens", layout=True, example="06:00")] = None
+    """Nobody sets out for it before this time of day..."""
+    closes: Annotated[ClockTime | None, About("Closes", layout=True, example="22:00")] = None
+    """...or after this one."""
+    closed: Annotated[bool, About("Closed", layout=True)] = False
+    """Nobody uses it. People go to the others of its kind."""
+    spacing: Annotated[int, About("Spacing", "cells", layout=True)] = Field(default=0, ge=0, le=10)
+    """Empty cells kept between the seats or spots in use."""
+
+    @property
+    def rules(self) -> dict[str, Any]:
+        """The keys that change movement, where they differ from their defaults."""
+        return self.model_dump(include=set(RULES), exclude_defaults=True)
+
+    @model_validator(mode="after")
+    def _opens_before_it_closes(self) -> Self:
+        if self.opens and self.closes and self.closes <= self.opens:
+            raise ValueError(f"closes ({self.closes}) must be after opens ({self.opens})")
+        return self

@@ -1,0 +1,102 @@
+"""Giving the places of a map the names and rules of a scenario's `[[places]]`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from village_sim.errors import InputError, suggest
+from village_sim.kernels.states import Place
+from village_sim.scenario.places import PlaceSettings
+from village_sim.village.labels import NOWHERE, NamedPlace
+
+
+def name_places(
+    found: Sequence[NamedPlace], cell_places: NDArray[np.int32], entries: Sequence[PlaceSettings]
+) -> tuple[NamedPlace, ...]:
+    """Return the places in the same order, each with the entry that means it.
+
+    Raises:
+        InputError: If an entry means no place, or the same as another, or has a key that does not
+            apply to its kind.
+    """
+    given: dict[int, PlaceSettings] = {}
+    taken: set[str] = set()
+    for number, entry in enumerate(entries, 1):
+        where = f"places (entry {number}, '{entry.name}')"
+        index = _meant(entry, found, cell_places, where)
+        kind = found[index].kind
+        if index in given:
+            raise InputError(
+                f"{where}: this {kind.label.lower()} is '{given[index].name}' already. Keep one "
+                "entry, or part the two on the map by a wall or five cells."
+            )
+        if entry.name.casefold() in taken:
+            raise InputError(f"{where}: another place has this name. Give each its own.")
+        if wrong := [key for key in entry.rules if key not in kind.settings]:
+            raise InputError(
+                f"{where}: `{wrong[0]}` does not apply to a {kind.label.lower()}. Remove it."
+            )
+        given[index] = entry
+        taken.add(entry.name.casefold())
+
+    places = []
+    for index, place in enumerate(found):
+        settings = given.get(index)
+        if settings is None:
+            settings = place.settings
+            while settings.name.casefold() in taken:
+                settings = PlaceSettings(name=f"{settings.name} (other)")
+        places.append(replace(place, settings=settings))
+    if all(place.settings.closed for place in places if place.place == Place.RESIDENCE):
+        raise InputError("places: every residence is closed. Open one.")
+    return tuple(places)
+
+
+def _meant(
+    entry: PlaceSettings, found: Sequence[NamedPlace], cell_places: NDArray[np.int32], where: str
+) -> int:
+    """Return the index of the place that an entry points to."""
+    if entry.at is None:
+        names = [place.name.casefold() for place in found]
+        if entry.name.casefold() not in names:
+            nearest = suggest(entry.name, (place.name for place in found))
+            raise InputError(
+                f"{where}: the map has no place of this name.{nearest} To name one, add "
+                "`at = [x, y]`."
+            )
+        return names.index(entry.name.casefold())
+
+    (x, y), (height, width) = entry.at, cell_places.shape
+    if x >= width or y >= height:
+        raise InputError(
+            f"{where}: at = [{x}, {y}] is off the map, where x goes from 0 to {width - 1} and y "
+            f"from 0 to {height - 1}."
+        )
+    if cell_places[y, x] != NOWHERE:
+        return int(cell_places[y, x])
+    if around := [index for index, place in enumerate(found) if place.outline.holds(x, y)]:
+        return min(around, key=lambda index: found[index].outline.cells)
+    steps = [np.abs(place.spots.astype(int) - (x, y)).sum(axis=1) for place in found]
+    index = min(range(len(found)), key=lambda index: steps[index].min())
+    raise InputError(
+        f"{where}: there is no place at [{x}, {y}]. The nearest is a {found[index].kind.meaning} "
+        f"at {found[index].spots[steps[index].argmin()].tolist()}; x and y count from 0 at the "
+        "top left."
+    )
+
+
+def door_shares(residences: Sequence[NamedPlace], people: int) -> list[float]:
+    """Return how many people live behind each door of each residence, up to a common factor.
+
+    Residences with no `capacity` share, door by door, those for whom the others have no bed.
+    """
+    rules = [(home.settings, len(home.spots)) for home in residences]
+    beds = sum(rule.capacity or 0 for rule, _ in rules if not rule.closed)
+    unsized = sum(doors for rule, doors in rules if not (rule.capacity or rule.closed))
+    rest = max(people - beds, 0) / max(unsized, 1)
+    return [
+        0 if rule.closed else rule.capacity / doors if rule.capacity else rest
+        for rule, doors in rules
+    ]
