@@ -14,7 +14,7 @@ from scipy import stats
 
 from village_render.estimates import format_change, with_interval
 from village_sim import Scenario, compare, load_scenario, run, threshold
-from village_sim.experiments.intervals import mean_interval
+from village_sim.intervals import mean_interval
 from village_sim.meanfield.reproduction import response_r0
 from village_sim.model import recording
 from village_sim.model.calibration import calibrate

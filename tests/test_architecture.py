@@ -11,12 +11,13 @@ import pytest
 import village_render
 import village_sim
 
-BASE = {"errors", "progress", "files", "__version__"}
+BASE = {"errors", "intervals", "progress", "files", "__version__"}
 CORE = {"scenario", "meanfield", "village", "kernels"}
 LIBRARY = BASE | CORE | {"model", "inputs", "analysis"}
 MAY_IMPORT = {
     "errors": set(),
     "progress": set(),
+    "intervals": set(),
     "files": BASE,
     "kernels": BASE,
     "inputs": BASE,

@@ -8,6 +8,22 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from village_sim.experiments.countries import arrivals as arrivals
+    from village_sim.experiments.calibrate import calibrate as calibrate
+    from village_sim.experiments.contacts import contacts as contacts
+    from village_sim.experiments.countries import fit as fit
+    from village_sim.experiments.countries import forecast as forecast
+    from village_sim.experiments.infer import infer as infer
+    from village_sim.experiments.map import map as map
+    from village_sim.experiments.network import network as network
+    from village_sim.experiments.news import news as news
+    from village_sim.experiments.outlook import outlook as outlook
+    from village_sim.experiments.plans import plans as plans
+    from village_sim.experiments.regions import regions as regions
+    from village_sim.experiments.reproduce import reproduce as reproduce
+    from village_sim.experiments.sensitivity import sensitivity as sensitivity
+    from village_sim.experiments.track import track as track
+    from village_sim.kernels.states import Status as Status
     from village_sim.errors import InputError as InputError
     from village_sim.experiments.compare import compare as compare
     from village_sim.experiments.ensemble import run as run
@@ -23,7 +39,7 @@ if TYPE_CHECKING:
     from village_sim.scenario import Scenario as Scenario
     from village_sim.scenario import load_scenario as load_scenario
 
-__version__ = "1.0.0"
+__version__ = "2.0.0"
 
 _MODULE_OF = {
     "Behaviour": "kernels.states",
@@ -40,6 +56,22 @@ _MODULE_OF = {
     "solve_ode": "meanfield.ode",
     "sweep": "experiments.sweep",
     "threshold": "experiments.threshold",
+    "arrivals": "experiments.countries",
+    "calibrate": "experiments.calibrate",
+    "contacts": "experiments.contacts",
+    "fit": "experiments.countries",
+    "forecast": "experiments.countries",
+    "infer": "experiments.infer",
+    "map": "experiments.map",
+    "network": "experiments.network",
+    "news": "experiments.news",
+    "outlook": "experiments.outlook",
+    "plans": "experiments.plans",
+    "regions": "experiments.regions",
+    "reproduce": "experiments.reproduce",
+    "sensitivity": "experiments.sensitivity",
+    "track": "experiments.track",
+    "Status": "kernels.states",
 }
 __all__ = list(_MODULE_OF)
 

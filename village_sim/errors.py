@@ -3,7 +3,9 @@
 import difflib
 import importlib
 from collections.abc import Iterable
+from numbers import Real
 from types import ModuleType
+from typing import Any
 
 
 class InputError(ValueError):
@@ -29,3 +31,12 @@ def require_extra(module: str, extra: str) -> ModuleType:
         raise InputError(
             f'This needs the {extra} extra. In the village-sim folder: pip install ".[{extra}]"'
         ) from error
+
+
+def whole_number(name: str, value: Any, least: int | None = 1) -> int:
+    """Return a parameter as an integer. 1e3 is one, and True is not."""
+    is_whole = isinstance(value, Real) and not isinstance(value, bool) and float(value).is_integer()
+    if not is_whole or (least is not None and value < least):
+        bound = "" if least is None else f" from {least} up"
+        raise InputError(f"`{name}` must be a whole number{bound}, not {value!r}.")
+    return int(value)

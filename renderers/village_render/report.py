@@ -66,22 +66,11 @@ class Page:
         return {plot.name: plot for plot in sorted(plots, key=lambda plot: plot.name != self.lead)}
 
 
-@dataclass(frozen=True)
-class Report:
-    """The page of a command that has no `Result` yet."""
-
-    title: str
-    answer: str
-    sections: Sequence[Section] = ()
-    notes: Sequence[str] = ()
-    parameters: Mapping[str, Any] = field(default_factory=dict)
-
-
 def write_report(page: Page, answer: str, notes: Sequence[str], folder: Path, made_by: str) -> None:
     """Write report.html and every plot into `folder`."""
 
     def embed(plot: Plot) -> dict[str, Any]:
-        figure = plot.draw if isinstance(plot.draw, Figure) else plot.draw()
+        figure = plot.draw()
         picture = save_figure(figure, folder, plot.name)
         uri = _data_uri(picture.read_bytes(), "svg+xml" if picture.suffix == ".svg" else "png")
         return {"uri": uri, "wide": figure.get_figwidth() > _WIDE_INCHES}

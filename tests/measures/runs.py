@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from village_sim import load_scenario
-from village_sim.experiments.intervals import Z
+from village_sim.intervals import Z
 from village_sim.model.engines import prepare
 from village_sim.model.tables import DAILY_COLUMNS, daily_counts
 

@@ -6,7 +6,7 @@ import pytest
 from village_sim import load_scenario, threshold
 from village_sim.experiments.counting import count_r0
 from village_sim.experiments.crossing import ABOVE_REACH, FOUND, NEVER_BELOW, find_crossing
-from village_sim.experiments.intervals import Estimate
+from village_sim.intervals import Estimate
 from village_sim.village.people import build_people
 
 LEVELS = [0, 1, 2, 4, 6, 8, 12, 16]

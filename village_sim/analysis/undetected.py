@@ -34,11 +34,11 @@ class CaseTypes:
     undetected_gamma: float = 0.08493
 
     def __post_init__(self) -> None:
-        check_range("--undetected-share", self.undetected_share, 0, 1)
-        check_range("--detected-beta", self.detected_beta, 0, MAX_BETA)
-        check_range("--undetected-beta", self.undetected_beta, 0, MAX_BETA)
-        check_range("--detected-gamma", self.detected_gamma, MIN_GAMMA, 1)
-        check_range("--undetected-gamma", self.undetected_gamma, MIN_GAMMA, 1)
+        check_range("`undetected_share`", self.undetected_share, 0, 1)
+        check_range("`detected_beta`", self.detected_beta, 0, MAX_BETA)
+        check_range("`undetected_beta`", self.undetected_beta, 0, MAX_BETA)
+        check_range("`detected_gamma`", self.detected_gamma, MIN_GAMMA, 1)
+        check_range("`undetected_gamma`", self.undetected_gamma, MIN_GAMMA, 1)
 
     @classmethod
     def given(cls, **values: float | None) -> Self:

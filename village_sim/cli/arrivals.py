@@ -8,7 +8,7 @@ import typer
 
 from village_sim.cli import reading
 from village_sim.cli.options import Force, Out
-from village_sim.cli.results import ResultFolder
+from village_sim.cli.delivery import forward
 
 
 def command(
@@ -28,6 +28,8 @@ def command(
     out: Out = None,
     force: Force = False,
     counts: reading.Counts = None,
+    column: reading.Column = None,
+    span: reading.Span = None,
     encoding: reading.Encoding = None,
     date_order: reading.DateOrder = None,
     decimal: reading.Decimal = None,
@@ -35,37 +37,4 @@ def command(
     year: reading.Year = None,
 ) -> None:
     """Estimate how many in each delegation arrive infected, from cases or from a forecast.csv."""
-    from village_render.pages.arrivals import arrivals_report
-    from village_sim.files.dates import parse_date
-    from village_sim.inputs.arrivals import estimate_arrivals
-    from village_sim.inputs.cases import read_cases, with_downloaded_population
-    from village_sim.inputs.delegations import read_delegations
-
-    day = parse_date(date, "--date")
-    options = reading.ReadOptions(encoding, date_order, decimal, sheet, year)
-    with ResultFolder("arrivals", out, force) as folder:
-        teams, notes = read_delegations(delegations, replace(options, sheet=None))
-        data = read_cases(cases, options, population=population, counts=counts)
-        if population is None:
-            data = with_downloaded_population(data)
-        arrivals = estimate_arrivals(data, teams, day, factor_days)
-        folder.csv("arrivals.csv", arrivals.table)
-        parameters = {
-            "cases": data.source,
-            "delegations": str(delegations),
-            "population": population and str(population),
-            "date": day,
-            "factor_days": factor_days,
-        }
-        totals = {
-            "people": arrivals.table["people"].sum(),
-            "expected_infected": arrivals.table["expected_infected"].sum(),
-            "low": arrivals.interval[0],
-            "high": arrivals.interval[1],
-            "chance_of_any": 1 - arrivals.chances[0],
-            "forecast_range": arrivals.forecast_totals,
-        }
-        on_reading = " ".join((*notes, *data.notes))
-        notes = (*arrivals.notes, on_reading) if on_reading else arrivals.notes
-        report = arrivals_report(arrivals.table, arrivals.chances, totals, notes, parameters)
-        folder.finish(report, {**totals, "parameters": parameters})
+    forward("arrivals", locals())

@@ -1,13 +1,15 @@
 """What a command does once it has parsed its options: check the folder, call, save and print."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+import village_sim
+from village_sim.cli.scenario_options import chosen_scenario
 from village_sim.cli.spelling import spell
 from village_sim.cli.terminal import progress_bar, say, show_table, warn
-from village_sim.progress import Progress
 from village_sim.results.folder import REPORT, ResultFolder
 
 if TYPE_CHECKING:
@@ -15,12 +17,12 @@ if TYPE_CHECKING:
 
 
 def deliver(
-    command: str, out: Path | None, force: bool, work: Callable[[Progress], "Result"]
+    command: str, out: Path | None, force: bool, work: Callable[..., "Result"]
 ) -> Path:
     """Do the work under a progress bar, save and print its result, and return the folder."""
     with saving(command, out, force) as save:
         with progress_bar() as progress:
-            result = work(progress)
+            result = work(progress=progress)
         return save(result)
 
 
@@ -47,3 +49,17 @@ def show(result: "Result", folder: Path) -> None:
     for note in result.notes:
         say(spell(note))
     say(f"Report: {folder / REPORT}")
+
+
+def forward(command: str, options: Mapping[str, Any], **instead: Any) -> Path:
+    """Call the function of a command's name with the command's own options, and deliver its result.
+
+    Pass `locals()`, before the command makes any of its own.
+    """
+    given = {("columns" if name == "column" else name): value for name, value in options.items()}
+    out, force = given.pop("out"), given.pop("force")
+    if "settings" in given:
+        parts = [given.pop(name, None) for name in ("scenario", "settings", "include")]
+        if any(parts):
+            given["scenario"] = chosen_scenario(*parts, None)
+    return deliver(command, out, force, partial(getattr(village_sim, command), **given | instead))

@@ -7,7 +7,7 @@ import typer
 
 from village_sim.cli import reading
 from village_sim.cli.options import Force, Out
-from village_sim.cli.results import ResultFolder
+from village_sim.cli.delivery import forward
 from village_sim.cli.terminal import progress_bar
 
 
@@ -30,6 +30,8 @@ def command(
     out: Out = None,
     force: Force = False,
     counts: reading.Counts = None,
+    column: reading.Column = None,
+    span: reading.Span = None,
     encoding: reading.Encoding = None,
     date_order: reading.DateOrder = None,
     decimal: reading.Decimal = None,
@@ -37,30 +39,4 @@ def command(
     year: reading.Year = None,
 ) -> None:
     """Estimate the transmission rate and R0 from each country's first weeks of cases."""
-    from village_render.pages.fit import fit_report
-    from village_sim.files.dates import parse_date
-    from village_sim.inputs.cases import read_cases
-    from village_sim.inputs.growth import FitSettings, fit_growth, fitted_curves
-
-    first_day = None if start is None else parse_date(start, "--start")
-    settings = FitSettings(
-        first_day, days, repeats, incubation_days, infectious_days, max_beta, seed
-    )
-    options = reading.ReadOptions(encoding, date_order, decimal, sheet, year)
-    with ResultFolder("fit", out, force) as folder:
-        data = read_cases(cases, options, counts=counts)
-        places = list(dict.fromkeys(map(data.find, country))) if country else data.places
-        with progress_bar() as progress:
-            fits = fit_growth(data, places, settings, progress)
-        curves = fitted_curves(data, fits, settings)
-        folder.csv("fits.csv", fits)
-        folder.csv("curves.csv", curves)
-        parameters = {"cases": data.source, "layout": data.layout, **asdict(settings)}
-        summary = {
-            "parameters": parameters,
-            "statuses": fits["status"].value_counts().to_dict(),
-            "fits": fits.to_dict("records"),
-            "unmatched": data.unmatched,
-            "set_aside": data.set_aside,
-        }
-        folder.finish(fit_report(fits, curves, data.notes, parameters), summary, seed)
+    forward("fit", locals())

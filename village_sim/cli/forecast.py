@@ -8,12 +8,10 @@ import typer
 
 from village_sim.cli import reading
 from village_sim.cli.options import Force, Out
-from village_sim.cli.results import ResultFolder
+from village_sim.cli.delivery import forward
 from village_sim.cli.terminal import progress_bar, show_table
 from village_sim.errors import require_extra
 
-if TYPE_CHECKING:
-    from village_sim.inputs.case_data import CaseData
 
 _TRAINING, _BACKTEST = "Training", "Backtest"
 
@@ -79,7 +77,12 @@ def command(
             metavar="DAYS", min=1, max=3650, help="Days between them.", rich_help_panel=_BACKTEST
         ),
     ] = 30,
+    raw: Annotated[
+        bool, typer.Option("--raw", help="Trust the LSTM fully, also where it has not earned it.")
+    ] = False,
     counts: reading.Counts = None,
+    column: reading.Column = None,
+    span: reading.Span = None,
     encoding: reading.Encoding = None,
     date_order: reading.DateOrder = None,
     decimal: reading.Decimal = None,
@@ -89,47 +92,4 @@ def command(
     force: Force = False,
 ) -> None:
     """Forecast each country's daily cases with an LSTM, and rank countries into risk tiers."""
-    for module in ("jax", "equinox", "optax", "pywt"):
-        require_extra(module, "forecast")
-    from village_render.pages import forecast as page
-    from village_sim.files.dates import parse_date
-    from village_sim.inputs.cases import read_cases
-    from village_sim.inputs.forecast.study import Request, run_study
-    from village_sim.inputs.forecast.training import Settings
-    from village_sim.inputs.forecast.weights import WEIGHTS_FILE, load_weights, save_weights
-
-    options = reading.ReadOptions(encoding, date_order, decimal, sheet, year)
-
-    def read_until(day: date | None) -> "CaseData":
-        return read_cases(cases, options, population=population, counts=counts, until=day)
-
-    with ResultFolder("forecast", out, force) as folder:
-        request = Request(
-            until=None if until is None else parse_date(until, "--until"),
-            horizon_days=horizon,
-            countries=tuple(country or ()),
-            saved=None if weights is None else load_weights(weights),
-            settings=Settings(networks=networks, max_epochs=epochs),
-            seed=seed,
-            origins=origins if backtest else 0,
-            origin_gap_days=origin_gap,
-        )
-        with progress_bar() as progress:
-            study = run_study(read_until, request, progress)
-        folder.csv("forecast.csv", study.forecast)
-        folder.csv("tiers.csv", study.tiers)
-        if study.scores is not None:
-            folder.csv("backtest.csv", study.scores)
-        save_weights(study.forecaster, folder.path(WEIGHTS_FILE))
-        summary = study.summary()
-        show_table(page.tier_table(study.tiers.head(10)))
-        report = page.forecast_report(
-            summary,
-            study.history,
-            study.forecast,
-            study.tiers,
-            study.tier_counts,
-            study.scores,
-            study.notes,
-        )
-        folder.finish(report, summary, study.forecaster.seed)
+    forward("forecast", locals())

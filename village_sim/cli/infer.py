@@ -6,15 +6,14 @@ from typing import Annotated
 import typer
 
 from village_sim.cli.options import Force, Out
-from village_sim.cli.reading import DateOrder, Decimal, Encoding, ReadOptions, Sheet, Year
-from village_sim.cli.results import ResultFolder
+from village_sim.cli.reading import Column, Span, DateOrder, Decimal, Encoding, Sheet, Year
+from village_sim.cli.delivery import forward
 from village_sim.cli.scenario_options import (
     Includes,
     ScenarioName,
     Seed,
     Settings,
     chosen_scenario,
-    save_scenario,
 )
 from village_sim.cli.terminal import progress_bar
 
@@ -55,6 +54,8 @@ def command(
     settings: Settings = None,
     include: Includes = None,
     seed: Seed = None,
+    column: Column = None,
+    span: Span = None,
     encoding: Encoding = None,
     date_order: DateOrder = None,
     decimal: Decimal = None,
@@ -64,41 +65,4 @@ def command(
     force: Force = False,
 ) -> None:
     """Fit scenario keys to an observed outbreak, with intervals, and say where the fit fails."""
-    from village_render.pages.infer import infer_report
-    from village_sim.experiments.infer import infer, parse_unknowns, read_observations
-    from village_sim.scenario.saving import scenario_parameters
-
-    chosen = chosen_scenario(scenario, settings, include, seed)
-    options = ReadOptions(encoding, date_order, decimal, sheet, year)
-    observations = read_observations(data, match or (), chosen.opening_date, options)
-    unknowns = parse_unknowns(fit or ())
-    with ResultFolder("infer", out, force) as results:
-        with progress_bar() as progress:
-            result = infer(
-                chosen,
-                observations,
-                unknowns,
-                reported_share=reported_share,
-                simulations=simulations,
-                progress=progress,
-            )
-        save_scenario(results, result.scenario)
-        results.csv("estimates.csv", result.estimates)
-        results.csv("posterior.csv", result.posterior)
-        results.csv("curves.csv", result.curves)
-        used = {
-            "data": observations.name,
-            "match": {series.name: "+".join(series.columns) for series in observations.series},
-            "fit": fit,
-            "reported_share": reported_share,
-            "simulations": simulations,
-        }
-        summary = {**result.summary(), "settings": used}
-        report = infer_report(
-            summary,
-            result.curves,
-            result.posterior,
-            result.notes,
-            scenario_parameters(result.scenario),
-        )
-        results.finish(report, summary, chosen.seed)
+    forward("infer", locals())

@@ -1,10 +1,12 @@
 """The `village-sim` program: its commands, and how it ends when something is wrong."""
 
 import atexit
+import codecs
 import gc
 import importlib
 import io
 import sys
+import unicodedata
 from typing import Annotated
 
 import typer
@@ -23,6 +25,10 @@ COMMANDS = {
     "Country inputs": ("download", "fit", "forecast", "arrivals"),
     "Outside the village": ("track", "network", "regions", "news"),
 }
+_SPELLED = str.maketrans(
+    {"α": "alpha", "β": "beta", "γ": "gamma", "μ": "mu", "σ": "sigma", "−": "-", "–": "-"}
+    | {"×": "x", "±": "+-", "∞": "inf", "©": "(c)", "≥": ">=", "≤": "<="}
+)
 
 
 def _show_version(asked: bool) -> None:
@@ -59,8 +65,10 @@ def build_app() -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the program. Bad input exits with 2, a failing disk or memory with 1, Ctrl-C with 130."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # a legacy code page has no ℜ or β
+    codecs.register_error("plain-letters", _plain_letters)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="plain-letters")
     if arguments is None:
         _collect_garbage_less()
     try:
@@ -68,12 +76,35 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         _stop(spell(str(error)), 2)
     except OSError as error:
+        _tell_notes(error)
         where = f"{error.filename}: " if error.filename else ""
         _stop(f"{where}{error.strerror or error}. Earlier results are untouched.", 1)
-    except MemoryError:
+    except MemoryError as error:
+        _tell_notes(error)
         _stop("Out of memory. Lower the population, days or replicates.", 1)
     except KeyboardInterrupt:
         sys.exit(130)
+    except SystemExit as stopped:
+        cause = stopped.__context__
+        while cause is not None:  # Typer turns Ctrl-C into an exit
+            if isinstance(cause, KeyboardInterrupt):
+                warn(" ".join(getattr(cause, "__notes__", ["Stopped. Earlier results are untouched."])))
+                break
+            cause = cause.__context__
+        raise
+
+
+def _tell_notes(error: BaseException) -> None:
+    for note in getattr(error, "__notes__", ()):
+        warn(note)
+
+
+def _plain_letters(error: UnicodeError) -> tuple[str, int]:
+    """Spell what a console's legacy code page lacks: R0 for ℜ₀."""
+    assert isinstance(error, UnicodeEncodeError)
+    text = unicodedata.normalize("NFKD", error.object[error.start : error.end].translate(_SPELLED))
+    letters = "".join(letter for letter in text if not unicodedata.combining(letter))
+    return letters.encode("ascii", "replace").decode(), error.end
 
 
 def _collect_garbage_less() -> None:

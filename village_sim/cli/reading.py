@@ -1,4 +1,4 @@
-"""Options of every command that reads a table. Pass them on as `ReadOptions`, in this order."""
+"""Options of every command that reads a table."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,23 +6,27 @@ from typing import Annotated
 import typer
 
 from village_sim.files import options
-from village_sim.files.options import ReadOptions
 from village_sim.inputs.counts import CountKind
-
-__all__ = [
-    "Cases",
-    "Counts",
-    "DateOrder",
-    "Decimal",
-    "Encoding",
-    "Population",
-    "ReadOptions",
-    "Sheet",
-    "Year",
-]
 
 _PANEL = "If a file is unclear"
 
+Column = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="ROLE=NAME",
+        help="Which column is the date, place, count (new cases), total or size. count=rows or "
+        "size=rows counts one a row. Repeatable.",
+        rich_help_panel=_PANEL,
+    ),
+]
+Span = Annotated[
+    options.Span | None,
+    typer.Option(
+        help="A row counts its own day, the days ending on it, or those starting on it.",
+        case_sensitive=False,
+        rich_help_panel=_PANEL,
+    ),
+]
 Encoding = Annotated[
     str | None,
     typer.Option(metavar="NAME", help="Such as cp1252, gbk or cp932.", rich_help_panel=_PANEL),

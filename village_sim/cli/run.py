@@ -1,12 +1,13 @@
 """`village-sim run`."""
 
 from pathlib import Path
+from functools import partial
 from typing import Annotated
 
 import typer
 
 from village_sim.cli.options import Force, Out
-from village_sim.cli.results import ResultFolder
+from village_sim.cli.delivery import deliver
 from village_sim.cli.scenario_options import (
     Engine,
     Includes,
@@ -39,41 +40,20 @@ def command(
     force: Force = False,
 ) -> None:
     """Simulate the village, once or many times, and report where and how the infection spread."""
-    if resume and (scenario or settings or include or seed is not None):
-        raise InputError(
-            "--resume takes the scenario and the seed from the checkpoint. Leave out SCENARIO, "
-            "--set, --include and --seed."
-        )
-    chosen = None if resume else chosen_scenario(scenario, settings, include, seed)
-    if checkpoint or resume:
-        if chosen:
-            engine = engine or chosen.run.engine
-            replicates = chosen.run.replicates if replicates is None else replicates
-        if (engine or "walk").lower() != "walk" or replicates not in (None, 1):
-            raise InputError(
-                "--checkpoint and --resume serve a single walk run. Use --engine walk "
-                "--replicates 1."
-            )
+    from village_sim.experiments.ensemble import run
+
+    is_given = scenario or settings or include or seed is not None
+    chosen = chosen_scenario(scenario, settings, include, seed) if is_given or not resume else None
     if checkpoint:
         _check_checkpoint(checkpoint, resume, force)
-
-    from village_sim.cli.run_files import write_run
-    from village_sim.experiments.ensemble import run
-    from village_sim.experiments.resumable import run_with_checkpoints
-
-    with ResultFolder("run", out, force) as results:
-        try:
-            with progress_bar() as progress:
-                if start := resume or (checkpoint and chosen):
-                    result = run_with_checkpoints(start, checkpoint, progress)
-                else:
-                    result = run(chosen, engine=engine, replicates=replicates, progress=progress)
-        except KeyboardInterrupt:
-            if checkpoint and checkpoint.is_file():
-                name = typed(checkpoint)
-                warn(f"Stopped. To go on: village-sim run --resume {name} --checkpoint {name}")
-            raise
-        write_run(results, result)
+    options = {"engine": engine, "replicates": replicates, "checkpoint": checkpoint, "resume": resume}
+    try:
+        deliver("run", out, force, partial(run, chosen, **options))
+    except KeyboardInterrupt:
+        if checkpoint and checkpoint.is_file():
+            name = typed(checkpoint)
+            warn(f"Stopped. To go on: village-sim run --resume {name} --checkpoint {name}")
+        raise
 
 
 def _check_checkpoint(checkpoint: Path, resume: Path | None, force: bool) -> None:

@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from village_sim.cli.terminal import warn
+
 if TYPE_CHECKING:
-    from village_sim.cli.results import ResultFolder
     from village_sim.scenario import Scenario
 
 ScenarioName = Annotated[
     str | None,
-    typer.Argument(metavar="[SCENARIO]", help="A preset's name or a TOML file. Default: baseline."),
+    typer.Argument(metavar="SCENARIO", help="A preset's name or a TOML file. Default: baseline."),
 ]
 Settings = Annotated[
     list[str] | None,
@@ -43,13 +44,10 @@ def chosen_scenario(
     from village_sim.scenario import load_scenario
     from village_sim.scenario.keys import parse_overrides
 
+    from village_sim.scenario.reading import encoding_notes
+
     overrides = parse_overrides(settings or ())
-    return load_scenario(name, overrides, seed=seed, include=includes or (), source="--set")
-
-
-def save_scenario(results: "ResultFolder", scenario: "Scenario") -> None:
-    """Add scenario.toml, and its map if it has its own."""
-    from village_sim.scenario.saving import scenario_files
-
-    for name, text in scenario_files(scenario).items():
-        results.text(name, text)
+    scenario = load_scenario(name, overrides, seed=seed, include=includes or (), source="`overrides`")
+    for note in encoding_notes([name or "", *(includes or ())]):
+        warn(note)
+    return scenario

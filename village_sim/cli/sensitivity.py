@@ -1,19 +1,19 @@
 """`village-sim sensitivity`."""
 
 from dataclasses import asdict
+from functools import partial
 from typing import Annotated
 
 import typer
 
 from village_sim.cli.options import Force, Out
-from village_sim.cli.results import ResultFolder
+from village_sim.cli.delivery import deliver
 from village_sim.cli.scenario_options import (
     Includes,
     ScenarioName,
     Seed,
     Settings,
     chosen_scenario,
-    save_scenario,
 )
 from village_sim.cli.sweep_options import Cluster, WorkerCount
 from village_sim.cli.terminal import progress_bar, show_table
@@ -59,28 +59,17 @@ def command(
     force: Force = False,
 ) -> None:
     """Rank parameters by how much they move the outbreak: Morris and Sobol indices."""
-    from village_render.pages.sensitivity import index_table, sensitivity_report
-    from village_sim.experiments.sensitivity import SensitivitySettings, sensitivity
-    from village_sim.experiments.sweep.dispatch import Workers
+    from village_sim.experiments.sensitivity import sensitivity
     from village_sim.experiments.sweep.values import parse_vary
     from village_sim.scenario.keys import parse_overrides
-    from village_sim.scenario.saving import scenario_parameters
 
-    chosen = SensitivitySettings(method, outcome, scale, samples, trajectories, engine, replicates)
-    pool = Workers(workers, cluster)
-    base = chosen_scenario(scenario, settings, includes, seed)
-    varied, fixed = parse_vary(vary or ()), parse_overrides(settings or ())
-    with ResultFolder("sensitivity", out, force) as results:
-        with progress_bar() as progress:
-            result = sensitivity(base, varied, chosen, pool, fixed, progress)
-        results.csv("sensitivity.csv", result.indices)
-        results.csv("points.csv", result.points)
-        save_scenario(results, base)
-        used = {**asdict(chosen), "engine": result.engine, "replicates": result.replicates}
-        parameters = {"sensitivity": used, **scenario_parameters(base)}
-        show_table(index_table(result.indices, brief=True))
-        results.finish(
-            sensitivity_report(result.indices, used, result.notes, parameters),
-            {**used, "points": len(result.points), "indices": result.indices.to_dict("records")},
-            base.seed,
-        )
+    work = partial(
+        sensitivity,
+        chosen_scenario(scenario, settings, includes, seed),
+        parse_vary(vary or ()),
+        fixed=parse_overrides(settings or ()),
+        method=method, outcome=outcome, scale=scale, samples=samples,
+        trajectories=trajectories, engine=engine, replicates=replicates,
+        workers=workers, cluster=cluster,
+    )
+    deliver("sensitivity", out, force, work)

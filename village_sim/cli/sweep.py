@@ -1,27 +1,23 @@
 """`village-sim sweep`."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from village_sim.cli.results import ResultFolder
+from village_sim.cli.delivery import show
 from village_sim.cli.scenario_options import (
     Includes,
     ScenarioName,
     Seed,
     Settings,
     chosen_scenario,
-    save_scenario,
 )
-from village_sim.cli.sweep_options import Cluster, WorkerCount
+from village_sim.cli.sweep_options import Cluster, Uncertain, WorkerCount
 from village_sim.cli.terminal import progress_bar, show_table, warn
 
-if TYPE_CHECKING:
-    from village_sim.experiments.sweep import SweepResult
-    from village_sim.experiments.sweep.plan import Plan
 
-_MOST_SHOWN = 12
 
 
 def command(
@@ -46,8 +42,7 @@ def command(
         int | None,
         typer.Option(
             metavar="N",
-            help="Infections from which an outbreak is large. Default: five times the initial "
-            "cases, and at least 100.",
+            help="Infections in the village that make an outbreak large. Default: large_outbreak.",
         ),
     ] = None,
     risk: Annotated[
@@ -55,6 +50,11 @@ def command(
         typer.Option(
             metavar="P", help="The chance of a large outbreak to stay under. Default: 0.05."
         ),
+    ] = None,
+    uncertain: Uncertain = None,
+    adaptive: Annotated[
+        bool | None,
+        typer.Option(help="Stop each policy once its verdict is clear. Default: only with costs."),
     ] = None,
     workers: WorkerCount = None,
     cluster: Cluster = None,
@@ -74,72 +74,19 @@ def command(
     The same command resumes an interrupted sweep, and more replicates extend it.
     A sweep may have 20,000 policies, 1,000,000 replicates and 50,000,000 runs.
     """
-    from village_sim.experiments.sweep.dispatch import Workers
-    from village_sim.experiments.sweep.plan import plan_sweep
-    from village_sim.experiments.sweep.store import JOURNAL
-    from village_sim.experiments.sweep.study import carry_out
+    from village_sim.experiments.sweep import sweep
     from village_sim.experiments.sweep.values import parse_vary
     from village_sim.scenario.keys import parse_overrides
 
-    pool = Workers(workers, cluster)
     base = chosen_scenario(scenario, settings, includes, seed)
-    fixed = [*parse_overrides(settings or ()), *["seed"] * (seed is not None)]
     with progress_bar() as progress:
-        plan = plan_sweep(
+        result = sweep(
             base,
             parse_vary(vary or ()),
-            engine=engine,
-            replicates=replicates,
-            large=large,
-            risk=risk,
-            fixed=fixed,
+            engine=engine, replicates=replicates, large=large, risk=risk,
+            uncertain=parse_vary(uncertain or (), "uncertain"),
+            adaptive=adaptive, workers=workers, cluster=cluster, out=out or True, force=force,
+            fixed=[*parse_overrides(settings or ()), *["seed"] * (seed is not None)],
             progress=progress,
         )
-    # Named after the sweep and not the time, so that the same command finds it again.
-    folder = out or Path("results", f"sweep-{plan.name}")
-    size = f"Policies: {len(plan.variants):,}. Replicates: {plan.replicates:,}."
-    warn(f"{size} Engine: {plan.engine}. Folder: {folder}", style="dim")
-    try:
-        with progress_bar() as progress:
-            result = carry_out(plan, pool, folder, progress, force)
-        _report(plan, result, folder)
-    except (KeyboardInterrupt, OSError, MemoryError):
-        if (folder / JOURNAL).exists():
-            warn(f"Stopped. The finished runs are in {folder}, and the same command resumes.")
-        raise
-
-
-def _report(plan: "Plan", result: "SweepResult", folder: Path) -> None:
-    from village_render.pages.sweep import sweep_report
-    from village_render.pages.sweep_view import SweepView, risk_table
-    from village_sim.experiments.sweep.advice import circumstances
-    from village_sim.experiments.sweep.store import RUNS, SUMMARY
-    from village_sim.scenario.saving import scenario_parameters
-
-    view = SweepView(
-        summary=result.summary,
-        keys=list(plan.axes),
-        circumstances=circumstances(plan.axes),
-        engine=plan.engine,
-        large=result.large,
-        risk=result.risk,
-    )
-    replicates = result.scenario.sweep["replicates"]
-    summary = {
-        "engine": plan.engine,
-        "vary": plan.axes,
-        "policies": len(result.summary),
-        "replicates": replicates,
-        "runs": len(result.summary) * replicates,
-        "large": result.large,
-        "risk": result.risk,
-        "verdicts": result.summary["verdict"].value_counts().to_dict(),
-        "recommended": view.recommended.to_dict("records"),
-    }
-    # The folder is known to be this sweep's, so its earlier report is replaced.
-    with ResultFolder("sweep", folder, force=True) as results:
-        save_scenario(results, result.scenario)
-        if len(view.recommended):
-            show_table(risk_table(view, view.recommended.head(_MOST_SHOWN), brief=True))
-        report = sweep_report(view, result.notes, scenario_parameters(result.scenario))
-        results.finish(report, {**summary, "tables": [RUNS, SUMMARY]}, result.scenario.seed)
+    show(result, Path(os.path.relpath(result.save())) if out is None else result.save(out))

@@ -12,3 +12,7 @@ Cluster = Annotated[
     str | None,
     typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler, or on a 'local' one."),
 ]
+Uncertain = Annotated[
+    list[str] | None,
+    typer.Option(metavar="KEY=LOW:HIGH", help="An input that each replicate draws. Repeatable."),
+]

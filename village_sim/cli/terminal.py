@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from rich.console import Console
 
+from village_sim.cli.spelling import spell
 from village_sim.progress import Progress
 
 if TYPE_CHECKING:
@@ -72,6 +73,7 @@ def progress_bar() -> Iterator[Progress]:
     with bars.Progress(*columns, console=console, transient=True) as display:
 
         def update(task: str, done: float, total: float | None) -> None:
+            task = spell(task)
             if not display.tasks or display.tasks[0].description != task:
                 for finished in display.task_ids:
                     display.remove_task(finished)
@@ -92,7 +94,7 @@ class _LoggedProgress:
         now = time.monotonic()
         if task not in self._starts:
             self._starts[task] = (now, done)
-            line = f"{task}..."
+            line = f"{spell(task)}..."
         elif total and now - self._logged_at > _LOG_EVERY_SECONDS and done > self._starts[task][1]:
             started_at, done_at_start = self._starts[task]
             left = (now - started_at) * (total - done) / (done - done_at_start)

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from village_sim.experiments.intervals import (
+from village_sim.intervals import (
     CONFIDENCE,
     Estimate,
     mean_interval,
     proportion_interval,
     quantile_interval,
+    widened,
 )
 from village_sim.meanfield.ode import COMPARTMENTS
 
@@ -38,13 +39,18 @@ def curve_table(ode: pd.DataFrame, **models: Curves) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
-def error_table(ode: pd.DataFrame, agents: Curves) -> pd.DataFrame:
+def error_table(ode: pd.DataFrame, agents: Curves, recording_error: float = 0) -> pd.DataFrame:
     """Return the agents' means beside the ODE. `error` is relative, but in days for `peak_day`."""
     closing = len(ode) - 1
     moments = [("cumulative_infections", closing // 2)] * (closing > 1)
     moments += [(quantity, closing) for quantity in QUANTITIES]
     rows: list[tuple[str, int | None, float, Estimate]] = [
         (name, day, ode[name].iloc[day], mean_count(agents[name][:, day])) for name, day in moments
+    ]
+    share = recording_error / max(agents["cumulative_infections"][:, -1].mean(), 1)
+    rows = [
+        (name, day, expected, widened(mean, recording_error if name == "susceptible" else share * mean.value))
+        for name, day, expected, mean in rows
     ]
     height, day = peak_of_mean(agents["infectious"])
     rows.append(("peak_infectious", None, ode["infectious"].max(), height))

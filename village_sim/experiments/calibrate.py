@@ -1,65 +1,78 @@
 """The calibration of a scenario, laid open: the curve, each level, and what that level gives."""
 
+import math
 from collections.abc import Iterable
 
 import pandas as pd
 
-from village_sim.experiments.intervals import mean_interval
-from village_sim.model.cache import Entry, cached
-from village_sim.model.calibration import CURVE_ACTIVITIES, activity_of, calibrate, contact_curve
-from village_sim.model.disease_free import disease_free_days, measuring_days, movement_key
+from village_sim.errors import InputError
+from village_sim.experiments.caveats import stuck_notes
+from village_sim.intervals import mean_interval
+from village_sim.model import calibration
+from village_sim.model.disease_free import measuring_days
+from village_sim.model.recording import measure
 from village_sim.progress import Progress, silent
-from village_sim.scenario import Scenario
-from village_sim.scenario.measures import Facilities
-from village_sim.scenario.policy import facilities_under, possible_policies
+from village_sim.results.calibrate import CalibrateResult
+from village_sim.scenario import ScenarioLike, load_scenario
+from village_sim.scenario.policy import possible_policies
+from village_sim.scenario.under import scenario_under
+
+_NOTABLE_MISS = 0.02
 
 
-def curve_table(scenario: Scenario, progress: Progress = silent) -> pd.DataFrame:
-    """Return the `contacts` a day against `activity`, without team tables or facility rules."""
-    return pd.DataFrame(
-        {"activity": CURVE_ACTIVITIES, "contacts": contact_curve(scenario, progress)}
-    )
+def calibrate(
+    scenario: ScenarioLike = None,
+    *,
+    contacts: Iterable[float] | str = (),
+    progress: Progress = silent,
+) -> CalibrateResult:
+    """Show contacts against activity, and walk each level that the scenario uses.
 
-
-def level_table(
-    scenario: Scenario, more_contacts: Iterable[float] = (), progress: Progress = silent
-) -> pd.DataFrame:
-    """Return a row for each level that the scenario uses, and for each further contact rate.
-
-    `measured`, between `low` and `high`, is under the scenario's team tables and facility rules.
-    `target` is NaN where the scenario fixes the activity.
+    Args:
+        scenario: A preset's name, a TOML file or a `Scenario`. Default: "baseline".
+        contacts: Contact rates to calibrate besides the scenario's, as numbers or as "4,5,6".
+        progress: Called with (task, done, total).
     """
+    scenario, more = load_scenario(scenario), _rates(contacts)
     levels = [
         (
             policy.phase,
             policy.contacts if policy.activity is None else None,
-            activity_of(scenario, policy, progress),
-            facilities_under(scenario, policy),
+            calibration.activity_of(scenario, policy, progress),
+            scenario_under(scenario, policy),
         )
         for policy in possible_policies(scenario)
     ]
-    for contacts in more_contacts:
-        activity = calibrate(scenario, contacts, progress, "--contacts")
-        levels.append(("extra", contacts, activity, scenario.facilities))
+    for rate in more:
+        activity = calibration.calibrate(scenario, rate, progress, "`contacts`")
+        levels.append(("extra", rate, activity, scenario))
     rows = []
-    for phase, target, activity, facilities in dict.fromkeys(levels):
-        days = _measure(scenario, activity, facilities, progress)
-        rows.append((phase, target, activity, *mean_interval(days["daily"]), days["stuck"]))
+    for phase, target, activity, ruled in levels:
+        task = f"Measuring contacts at activity {activity:.3f}"
+        days = measure(ruled, activity, measuring_days(scenario), progress, task)
+        rows.append((phase, target, activity, *mean_interval(days.curves[:, -1]), days.stuck))
     columns = ["phase", "target", "activity", "measured", "low", "high", "stuck"]
-    return pd.DataFrame(rows, columns=columns).astype({"target": float})
+    table = pd.DataFrame(rows, columns=columns).astype({"target": float})
+    table = table.drop_duplicates(ignore_index=True)
+    curve = pd.DataFrame(
+        {"activity": calibration.CURVE_ACTIVITIES, "contacts": calibration.contact_curve(scenario, progress)}
+    )
+    notes = stuck_notes(table["stuck"].max())
+    if ((table["measured"] / table["target"] - 1).abs() > _NOTABLE_MISS).any():
+        notes.append(
+            f"A measured rate is over {_NOTABLE_MISS:.0%} from its target. Squads and restrictions "
+            "do that by design, since activity is fitted without them. So does a village of very "
+            "few people."
+        )
+    facts = {"most_contacts": curve["contacts"].max(), "levels": table.to_dict("records")}
+    return CalibrateResult({"curve": curve, "levels": table}, facts, notes, scenario=scenario)
 
 
-def _measure(
-    scenario: Scenario, activity: float, facilities: Facilities, progress: Progress
-) -> dict[str, list[float]]:
-    def build() -> Entry:
-        days, task = measuring_days(scenario), f"Measuring contacts at activity {activity:.3f}"
-        daily, stuck = [], 0
-        for movement in disease_free_days(scenario, activity, facilities, days, progress, task):
-            daily.append(movement.contacts_today / scenario.population)
-            stuck = max(stuck, movement.tally("outdoors"))
-        level = {"population": scenario.population, "activity": activity}
-        return Entry({**level, "contacts": sum(daily) / days, "daily": daily, "stuck": stuck})
-
-    key = {**movement_key(scenario, facilities), "activity": activity}
-    return cached("measurement", key, build).values
+def _rates(given: Iterable[float] | str) -> list[float]:
+    try:
+        rates = [float(part) for part in (given.split(",") if isinstance(given, str) else given)]
+    except (ValueError, TypeError):
+        rates = [math.nan]
+    if not all(0 <= rate < math.inf for rate in rates):
+        raise InputError(f"`contacts` {given}: give numbers from 0 up, such as 4,5,6.")
+    return rates

@@ -1,71 +1,28 @@
 """The agents against the ODE, and against the ODE's stochastic twin."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
-from village_sim.errors import InputError
+from village_sim.errors import InputError, whole_number
 from village_sim.experiments import agreement
 from village_sim.experiments.agreement import QUANTITIES, Curves
 from village_sim.experiments.daily_reproduction import DailyReproduction
-from village_sim.experiments.ensemble import RunResult, checked_replicates, observed_run
-from village_sim.experiments.intervals import Estimate
-from village_sim.experiments.ode_differences import ode_differences
+from village_sim.experiments.ensemble import checked_replicates, observed_run
+from village_sim.intervals import Estimate
+from village_sim.experiments.caveats import ode_differences
 from village_sim.meanfield.ode import solve_ode
 from village_sim.meanfield.well_mixed import well_mixed_runs
-from village_sim.model.engines import EngineName, choose_engine
-from village_sim.model.measures import acts_daily
+from village_sim.model.engines import choose_engine
+from village_sim.meanfield.scope import beyond_the_ode
+from village_sim.results.compare import CompareResult
 from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario, ScenarioLike, load_scenario
 from village_sim.scenario.limits import MAX_DAILY_ROWS
 
-_REPLAYS, _REPLAYS_WITH_DAILY_MEASURES, _WALKS = 1_000, 200, 8
+_REPLICATES = {"replay": 1_000, "walk": 8}
 _WELL_MIXED_INFECTIONS = 3_000_000  # the work allowed for runs beyond the agents' number
 _FEWEST_WELL_MIXED, _MOST_WELL_MIXED = 200, 10_000
 _NOTABLE_EXTINCTION = 0.1
-
-
-@dataclass(frozen=True, eq=False)
-class CompareResult:
-    """Many runs beside the ODE.
-
-    Columns named `abm` hold the agents, and `well_mixed` the stochastic process with the ODE's
-    rates. Those ending in `_low` and `_high` are a 95% Monte Carlo interval.
-
-    Attributes:
-        agents: The runs, as `run` returns them, without transmissions.
-        ode: As `solve_ode` returns it.
-        curves: For each `quantity` and `day`, the ODE, the means, and percentiles of the runs.
-        rt: ℜ(t) during each `day`. The agents' is counted, and NaN where cases are too few.
-        errors: The agents' means against the ODE. `error` is relative, but in days for `peak_day`.
-        outcomes: Chances, means and quantiles at closing.
-        well_mixed: `cumulative_infections` and `exposed_at_close` of each well-mixed run.
-        large_outbreak: The infections caught in the village that make an outbreak large.
-        chance_extinction: Whether chance alone ends so many outbreaks early that the ODE misleads.
-        notes: Caveats for the reader.
-    """
-
-    agents: RunResult
-    ode: pd.DataFrame
-    curves: pd.DataFrame
-    rt: pd.DataFrame
-    errors: pd.DataFrame
-    outcomes: pd.DataFrame
-    well_mixed: pd.DataFrame
-    large_outbreak: int
-    chance_extinction: bool
-    notes: list[str]
-
-    @property
-    def scenario(self) -> Scenario:
-        """With the seed, engine and replicates used, so it gives these results again."""
-        return self.agents.scenario
-
-    @property
-    def daily(self) -> pd.DataFrame:
-        """One row for each of the agents' replicates and days."""
-        return self.agents.daily
 
 
 def compare(
@@ -83,7 +40,7 @@ def compare(
         scenario: A preset's name, a TOML file or a `Scenario`. Default: "baseline".
         engine: "walk" or "replay". Default: replay wherever it can serve.
         replicates: Independent runs. Default: the scenario's `run.replicates`, or else 1,000
-            replays (200 with a daily measure such as testing or tracing), or 8 walks.
+            replays or 8 walks.
         seed: Replaces the scenario's.
         large_outbreak: Infections caught in the village that make an outbreak large.
             Replaces the scenario's.
@@ -91,7 +48,7 @@ def compare(
     """
     scenario = load_scenario(scenario, seed=seed)
     name = choose_engine(scenario, engine, replicates=2)
-    replicates = checked_replicates(scenario, replicates, default_replicates(scenario, name))
+    replicates = checked_replicates(scenario, replicates, _REPLICATES[name])
     scenario = _with_large_outbreak(scenario, large_outbreak)
 
     reproduction = DailyReproduction(scenario.days, replicates)
@@ -108,40 +65,43 @@ def compare(
             "With no initial cases, the ODE and the well-mixed process stay at 0. To compare with "
             "them, set disease.initial_exposed."
         )
-    return CompareResult(
-        agents=runs,
-        ode=ode,
-        curves=agreement.curve_table(ode, abm=agents, well_mixed=mixed),
-        rt=_rt_table(ode, reproduction.estimate()),
-        errors=agreement.error_table(ode, agents),
-        outcomes=agreement.outcome_table(
-            scenario.large_outbreak_size, abm=agents, well_mixed=mixed
-        ),
-        well_mixed=pd.DataFrame(
-            {
-                "cumulative_infections": mixed["cumulative_infections"][:, -1],
-                "exposed_at_close": mixed["exposed"][:, -1],
-            }
-        ),
-        large_outbreak=scenario.large_outbreak_size,
-        chance_extinction=by_chance,
-        notes=notes,
-    )
-
-
-def default_replicates(scenario: Scenario, engine: EngineName) -> int:
-    """Return as many runs as give useful intervals in reasonable time."""
-    if engine == "walk":
-        return _WALKS
-    return _REPLAYS_WITH_DAILY_MEASURES if acts_daily(scenario) else _REPLAYS
+    errors = agreement.error_table(ode, agents, runs.facts["recording_error"])
+    outcomes = agreement.outcome_table(scenario.large_outbreak_size, abm=agents, well_mixed=mixed)
+    ends = {"cumulative_infections": "cumulative_infections", "exposed_at_close": "exposed"}
+    tables = {
+        "daily": runs.daily,
+        "runs": runs.runs,
+        "curves": agreement.curve_table(ode, abm=agents, well_mixed=mixed),
+        "rt": _rt_table(ode, reproduction.estimate()),
+        "errors": errors,
+        "outcomes": outcomes,
+        "well_mixed": pd.DataFrame({name: mixed[of][:, -1] for name, of in ends.items()}),
+    }
+    facts = {
+        **{name: runs.facts[name] for name in ("engine", "replicates", "population", "days")},
+        "well_mixed_runs": len(mixed["exposed"]),
+        "cumulative_infections": agents["cumulative_infections"][:, -1].mean(),
+        "ode_cumulative_infections": expected,
+        "large_outbreak": scenario.large_outbreak_size,
+        "chance_extinction": by_chance,
+        "beyond_the_ode": beyond_the_ode(scenario),
+        "errors": errors.to_dict("records"),
+        "outcomes": outcomes.set_index("outcome").to_dict("index"),
+        **runs.measured,
+    }
+    saved = load_scenario(runs.scenario, {"large_outbreak": scenario.large_outbreak_size})
+    result = CompareResult(tables, facts, notes, scenario=saved)
+    result.agents = runs
+    return result
 
 
 def _with_large_outbreak(scenario: Scenario, asked: int | None) -> Scenario:
     if asked is None:
         return scenario
+    asked = whole_number("large_outbreak", asked, least=None)
     if not 1 <= asked <= scenario.population:
         raise InputError(
-            f"--large must be from 1 to the population ({scenario.population:,}), not {asked:,}."
+            f"`large_outbreak` must be from 1 to the population ({scenario.population:,}), not {asked:,}."
         )
     return load_scenario(scenario, {"large_outbreak": asked})
 

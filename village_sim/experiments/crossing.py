@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from village_sim.experiments.intervals import Estimate
+from village_sim.intervals import Estimate
 
 FOUND, ABOVE_REACH, NEVER_BELOW = (
     "found",

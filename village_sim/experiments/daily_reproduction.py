@@ -14,7 +14,7 @@ from threading import Lock
 import numpy as np
 from numpy.typing import NDArray
 
-from village_sim.experiments.intervals import Estimate, mean_interval
+from village_sim.intervals import Estimate, mean_interval
 from village_sim.model.replicate import Replicate
 
 _MOST_GROUPS = 50

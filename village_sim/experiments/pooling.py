@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cache
 from statistics import fmean
 from threading import Event
 from typing import Any
@@ -10,23 +11,29 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from village_sim.experiments.run_result import RunResult
+from village_sim.experiments.caveats import (
+    SEATS_RAN_OUT,
+    calibration_notes,
+    scenario_notes,
+    stuck_notes,
+)
+from village_sim.experiments.rooms import room_table
+from village_sim.intervals import mean_interval, widened
+from village_sim.meanfield.ode import solve_ode
+from village_sim.meanfield.scope import beyond_the_ode
+from village_sim.model import tables
+from village_sim.model.outcomes import cost_of, outcomes
 from village_sim.model.replay import ReplayEngine
 from village_sim.model.replicate import Replicate
-from village_sim.model.tables import (
-    TRANSMISSION_COLUMNS,
-    daily_counts,
-    delegation_counts,
-    transmission_table,
-)
+from village_sim.model.run_setup import RunSetup
 from village_sim.model.walk import Walk
+from village_sim.progress import Progress
+from village_sim.results.run import RunResult
 from village_sim.scenario import Scenario
-from village_sim.scenario.links import country_fit
+from village_sim.scenario.measures import Arrivals
 from village_sim.scenario.policy import possible_policies
-from village_sim.village.people import build_people
 
 MOST_TRANSMISSIONS = 2_000_000
-_NOTABLE_SEAT_WAITS = 0.5  # per meal; a wait is two minutes
 
 
 @dataclass(frozen=True)
@@ -36,30 +43,40 @@ class ReplicateSummary:
     counts: NDArray[np.int64]
     response_day: int | None
     transmissions: pd.DataFrame | None
-    delegations: dict[str, NDArray[np.int64]] | None
+    totals: dict[str, dict[str, NDArray[Any]]]  # by delegation and by group, where there are any
     measured: dict[str, Any]
+    recording_error: float
 
 
-def summarise(replicate: Replicate, log: bool, walk: Walk | None = None) -> ReplicateSummary:
+def summarise(replicate: Replicate, log: bool, engine: Walk | ReplayEngine) -> ReplicateSummary:
     """Reduce an outbreak to its counts, and with `log` its transmissions."""
-    counts = daily_counts(replicate)[: int(walk.time) + 1 if walk else None]
-    day = replicate.response_day
-    return ReplicateSummary(
-        counts=counts,
-        response_day=day if day is not None and day < replicate.scenario.days else None,
-        transmissions=transmission_table(replicate) if log else None,
-        delegations=delegation_counts(replicate),
-        measured={"contacts": walk.measured_contacts(), "movement": walk.movement_figures()}
-        if walk
-        else {},
-    )
+    scenario, day, counts = replicate.scenario, replicate.response_day, tables.daily_counts(replicate)
+    totals, measured, error = {}, {}, 0.0
+    if vars(scenario.arrivals) != vars(Arrivals()):
+        totals["delegations"] = tables.delegation_counts(replicate)
+    if scenario.groups or replicate.epidemic.ledger.shape[1] > 1:
+        totals["groups"] = tables.group_counts(replicate)
+    if isinstance(engine, Walk):
+        counts = counts[: int(engine.time) + 1]
+        measured = {"contacts": engine.measured_contacts(), "movement": engine.movement_figures()}
+    else:
+        error = engine.recording_error(replicate)
+    transmissions = tables.transmission_table(replicate) if log else None
+    day = day if day is not None and day < scenario.days else None
+    return ReplicateSummary(counts, day, transmissions, totals, measured, error)
 
 
-def collect(scenario: Scenario, replicates: Iterable[ReplicateSummary], logged: Event) -> RunResult:
+def collect(
+    scenario: Scenario,
+    engine: RunSetup | ReplayEngine,
+    replicates: Iterable[ReplicateSummary],
+    logged: Event,
+    progress: Progress,
+) -> RunResult:
     """Pool replicates in order, and set `logged` once there are enough transmissions."""
     counts: list[NDArray[np.int64]] = []
-    response_days, logs, measured, rows = [], [], [], 0
-    by_delegation: dict[str, Any] = {}
+    response_days, logs, measured, errors, rows = [], [], [], [], 0
+    totals: dict[str, dict[str, Any]] = {}
     for replicate in replicates:
         if replicate.transmissions is not None and rows < MOST_TRANSMISSIONS:
             replicate.transmissions.insert(0, "replicate", len(counts))
@@ -67,27 +84,78 @@ def collect(scenario: Scenario, replicates: Iterable[ReplicateSummary], logged: 
             rows += len(replicate.transmissions)
         if rows >= MOST_TRANSMISSIONS:
             logged.set()
-        for name, values in (replicate.delegations or {}).items():
-            by_delegation[name] = by_delegation.get(name, 0) + values
+        for table, columns in replicate.totals.items():
+            sums = totals.setdefault(table, {})
+            sums |= {name: sums.get(name, 0) + values for name, values in columns.items()}
         counts.append(replicate.counts)
         response_days.append(replicate.response_day)
-        measured += [replicate.measured] if replicate.measured else []
+        errors.append(replicate.recording_error)
+        measured.append(replicate.measured)
 
-    pooled = _pool(measured) if measured else {}
-    notes = _stuck_notes(pooled["movement"]["stuck"]) if measured else []
-    if 0 < len(logs) < len(counts):
+    setup = engine if isinstance(engine, RunSetup) else engine.setup
+    daily, count = np.array(counts), len(counts)
+    runs = pd.DataFrame({"replicate": range(count), **outcomes(daily)})
+    if prices := scenario.costs.prices:
+        runs["cost"] = cost_of(runs, prices)
+    runs["response_day"] = pd.array(response_days, dtype="Int64")
+    if isinstance(engine, ReplayEngine):
+        pooled, notes = _of_recordings(engine)
+    else:
+        pooled = _pool(measured)
+        notes = stuck_notes(pooled["movement"]["stuck"])
+    if 0 < len(logs) < count:
         notes.append(f"The transmissions are those of the first {len(logs):,} replicates.")
-    return RunResult(
-        scenario=scenario,
-        transmissions=pd.concat(logs, ignore_index=True)
-        if logs
-        else pd.DataFrame(columns=["replicate", *TRANSMISSION_COLUMNS]),
-        delegations=_delegation_table(scenario, by_delegation, len(counts)),
-        measured=pooled,
-        notes=notes + _fit_notes(scenario),
-        _counts=np.array(counts),
-        _response_days=response_days,
-    )
+
+    @cache
+    def links() -> pd.DataFrame:
+        none = pd.DataFrame(columns=["replicate", *tables.TRANSMISSION_COLUMNS])
+        return pd.concat(logs, ignore_index=True) if logs else none
+
+    means = {name: {k: v / count for k, v in sums.items()} for name, sums in totals.items()}
+    has_air = scenario.air.quanta_per_hour and scenario.disease.respiratory and logs
+    made = {
+        "daily": lambda: tables.daily_table(daily),
+        "runs": runs,
+        "transmissions": links,
+        "places": (lambda: _place_table(links(), len(logs))) if logs else None,
+        "delegations": _delegation_table(setup, means.get("delegations")),
+        **_group_tables(scenario, means.get("groups")),
+        "rooms": room_table(setup, progress) if has_air else None,
+    }
+    notes += scenario_notes(scenario) + calibration_notes(scenario) + _chance_notes(scenario, runs)
+
+    def facts() -> dict[str, Any]:
+        return _facts(scenario, runs, links(), daily.shape[1] - 1, fmean(errors)) | pooled
+
+    return RunResult(made, facts, notes, scenario=scenario)
+
+
+def _facts(
+    scenario: Scenario, runs: pd.DataFrame, links: pd.DataFrame, days_run: int, error: float
+) -> dict[str, Any]:
+    values = runs.drop(columns=["replicate", "response_day"])
+    means = {name: mean_interval(column) for name, column in values.items()}
+    for name in ("cumulative_infections", "infected_in_village"):
+        means[name] = widened(means[name], error)
+    intervals = {name: (max(mean.low, 0), mean.high) for name, mean in means.items()}
+    middle = runs["response_day"].sort_values(na_position="last").iloc[(len(runs) - 1) // 2]
+    return {
+        "engine": scenario.run.engine,
+        "replicates": len(runs),
+        "population": scenario.population,
+        "days": scenario.days,
+        "days_run": days_run,
+        **{name: column.mean() if len(runs) > 1 else column[0] for name, column in values.items()},
+        "intervals": intervals if len(runs) > 1 else None,
+        "recording_error": error,
+        "large_outbreak": scenario.large_outbreak_size,
+        "chance_large": (runs["infected_in_village"] >= scenario.large_outbreak_size).mean(),
+        "response_day": None if pd.isna(middle) else int(middle),
+        "ode_cumulative_infections": solve_ode(scenario)["cumulative_infections"][days_run],
+        "beyond_the_ode": beyond_the_ode(scenario),
+        "infections_by_place": links["place"].value_counts().to_dict(),
+        "infections_by_route": links["route"].value_counts().to_dict(),
+    }
 
 
 def _pool(measured: list[dict[str, Any]]) -> dict[str, Any]:
@@ -101,48 +169,57 @@ def _pool(measured: list[dict[str, Any]]) -> dict[str, Any]:
     return pooled
 
 
-def _delegation_table(
-    scenario: Scenario, totals: dict[str, Any], replicates: int
-) -> pd.DataFrame | None:
-    if not totals:
-        return None
-    people = build_people(scenario)
-    return pd.DataFrame(
+def _of_recordings(replay: ReplayEngine) -> tuple[dict[str, Any], list[str]]:
+    """Return what was measured while the recordings were made, and notes on it."""
+    policies = possible_policies(replay.scenario)
+    first_of_phase = {policy.phase: policy for policy in reversed(policies)}
+    contacts = dict.fromkeys(("baseline", "response")) | {
+        phase: replay.contacts(policy) for phase, policy in first_of_phase.items()
+    }
+    days = [replay.filtered(policy).recorded.measured for policy in policies]
+    notes = stuck_notes(max(measured.stuck for measured in days))
+    return {"contacts": contacts}, notes + [SEATS_RAN_OUT] * any(d.is_crowded for d in days)
+
+
+def _place_table(links: pd.DataFrame, replicates: int) -> pd.DataFrame:
+    counts = links.groupby(["place_name", "place", "route"]).size().sort_values(ascending=False, kind="stable")
+    table = (counts / replicates).rename("infections").reset_index()
+    return table.rename(columns={"place_name": "name"}).assign(share=counts.to_numpy() / len(links))
+
+
+def _delegation_table(setup: RunSetup, means: dict[str, Any] | None) -> pd.DataFrame | None:
+    people = setup.people
+    return means and pd.DataFrame(  # type: ignore[return-value]
         {
             "country": people.countries,
             "people": np.bincount(people.delegation, minlength=len(people.countries)),
             "arrival_day": people.arrival_day,
-            "departure_day": np.minimum(people.departure_day, scenario.days),
-            **{name: total / replicates for name, total in totals.items()},
+            "departure_day": np.minimum(people.departure_day, setup.scenario.days),
+            **means,
         }
     )
 
 
-def describe_recordings(replay: ReplayEngine, result: RunResult) -> None:
-    """Add to a result what was measured while its recordings were made."""
-    policies = possible_policies(replay.scenario)
-    recorded = [replay.recorded(policy) for policy in policies]
-    first_of_phase = {
-        p.phase: r.contacts for p, r in reversed(list(zip(policies, recorded, strict=True)))
+def _group_tables(scenario: Scenario, means: dict[str, Any] | None) -> dict[str, pd.DataFrame]:
+    if not means:
+        return {}
+    names, sizes = zip(*((group.name, group.people) for group in scenario.all_groups), strict=True)
+    pairs = pd.MultiIndex.from_product([names, names], names=["target_group", "source_group"])
+    between = pd.Series(means.pop("infected_by").ravel(), pairs, name="infections").reset_index()
+    return {
+        "groups": pd.DataFrame({"group": names, "people": sizes, **means}),
+        "between_groups": between[["source_group", "target_group", "infections"]],
     }
-    result.measured["contacts"] = {
-        phase: first_of_phase.get(phase) for phase in ("baseline", "response")
-    }
-    result.notes.extend(_stuck_notes(max(level.stuck for level in recorded)))
-    if any(level.seat_waits > _NOTABLE_SEAT_WAITS for level in recorded):
-        result.notes.append(
-            "Dining seats ran out in the recording, and replay cannot give an absent person's seat "
-            "to another. Check the result with the walk engine (--engine walk)."
-        )
 
 
-def _stuck_notes(stuck: int) -> list[str]:
-    advice = "Widen doors and corridors, add residence doors, or end the routine earlier."
-    return [f"Up to {stuck:,} people were not home by midnight. {advice}"] if stuck else []
-
-
-def _fit_notes(scenario: Scenario) -> list[str]:
-    country = scenario.disease.beta_from
-    if country and (status := country_fit(country)[1]) != "ok":
-        return [f"The β of {country} comes from a fit with the status '{status}'."]
-    return []
+def _chance_notes(scenario: Scenario, runs: pd.DataFrame) -> list[str]:
+    first_cases, few = scenario.disease.initial_cases, 20
+    if not runs["cumulative_infections"].any():
+        return ["Nobody brought the infection in. Set disease.initial_infectious."]
+    if 0 < first_cases < few and (runs["imported"] == first_cases).all():
+        return [
+            f"From {first_cases} initial case{'s' * (first_cases > 1)}, chance decides whether an "
+            "outbreak takes off, so a run can be far from the ODE. `compare` gives the odds; the "
+            "preset `outbreak` starts from 100 cases."
+        ]
+    return ["Chance matters in a single run: `replicates=100` shows how much."] * (len(runs) == 1)

@@ -1,13 +1,11 @@
 """The experiments of the study that this model comes from, run with the ODE and the agents."""
 
-from dataclasses import dataclass
-
 import pandas as pd
 
 from village_sim.errors import InputError
 from village_sim.experiments.agreement import QUANTITIES, error_table, mean_count, named
 from village_sim.experiments.ensemble import checked_replicates, run
-from village_sim.experiments.ode_differences import ode_differences
+from village_sim.experiments.caveats import ode_differences
 from village_sim.experiments.reproduce_claims import claim_table
 from village_sim.experiments.reproduce_settings import EXPERIMENTS, Runs, Setting
 from village_sim.meanfield.ode import solve_ode
@@ -15,39 +13,22 @@ from village_sim.meanfield.reproduction import response_r0
 from village_sim.model.calibration import calibrate
 from village_sim.model.replay import replay_obstacle
 from village_sim.progress import Progress, silent
-from village_sim.scenario import Scenario, load_scenario
+from village_sim.results.reproduce import ReproduceResult
+from village_sim.scenario import Scenario, ScenarioLike, load_scenario
 
 MANY_CASES = 100
 _REPLICATES, _FEWEST_REPLICATES = 1_000, 10
 _RUNS_FROM_ONE_PER_RUN_FROM_MANY = 5  # runs from many cases vary less, and cost more
 
 
-@dataclass(frozen=True, eq=False)
-class Reproduction:
-    """The study's experiments. Columns named `abm` hold the agents' mean and its 95% interval.
-
-    Attributes:
-        scenario: With the seed and replicates used.
-        curves: For each experiment, setting and number of `initial_cases`, each `quantity` by day.
-        outcomes: The same at the experiment's last day, with `r0` and the relative `error`.
-        claims: What the study `published`, beside the `ode` and the agents.
-        notes: Caveats for the reader.
-    """
-
-    scenario: Scenario
-    curves: pd.DataFrame
-    outcomes: pd.DataFrame
-    claims: pd.DataFrame
-    notes: list[str]
-
-
 def reproduce(
-    scenario: Scenario, replicates: int | None = None, progress: Progress = silent
-) -> Reproduction:
+    scenario: ScenarioLike = None, replicates: int | None = None, progress: Progress = silent
+) -> ReproduceResult:
     """Run every setting from one case, as the study did, and from 100, where curves compare.
 
     The experiments set the days, the initial cases and the response; the rest is the scenario's.
     """
+    scenario = load_scenario(scenario)
     if obstacle := replay_obstacle(scenario):
         raise InputError(f"{obstacle} The experiments need thousands of runs, too many to walk.")
     if scenario.population < MANY_CASES:
@@ -73,18 +54,15 @@ def reproduce(
 
     curves, outcomes = _tables(runs, list(counts))
     scenario = load_scenario(scenario, {"run.engine": "replay", "run.replicates": replicates})
-    return Reproduction(
-        scenario=scenario,
-        curves=curves,
-        outcomes=outcomes,
-        claims=claim_table(scenario, lambda setting: runs[setting, 1], progress),
-        notes=_notes(list(runs.values())),
-    )
+    claims = claim_table(scenario, lambda setting: runs[setting, 1], progress)
+    facts = {"engine": "replay", "replicates": replicates, "claims": claims.to_dict("records")}
+    tables = {"claims": claims, "outcomes": outcomes, "curves": curves}
+    return ReproduceResult(tables, facts, _notes(list(runs.values())), scenario=scenario)
 
 
 def _checked(scenario: Scenario, replicates: int | None, days: int) -> int:
     if replicates is not None and replicates < _FEWEST_REPLICATES:
-        raise InputError(f"--replicates must be at least {_FEWEST_REPLICATES}, not {replicates}.")
+        raise InputError(f"`replicates` must be at least {_FEWEST_REPLICATES}, not {replicates}.")
     if (scenario.run.replicates or 0) < _FEWEST_REPLICATES:
         replicates = replicates or _REPLICATES
     return checked_replicates(load_scenario(scenario, {"days": days}), replicates, _REPLICATES)
@@ -132,4 +110,4 @@ def _notes(runs: list[Runs]) -> list[str]:
             "This scenario differs from the study's, which is the preset baseline, so the "
             "published values need not hold for it.",
         )
-    return notes + list(dict.fromkeys(note for one in runs for note in one.agents.notes))
+    return notes + list(dict.fromkeys(note for one in runs for note in one.agents.notes if not note.startswith("From 1 ")))

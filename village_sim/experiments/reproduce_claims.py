@@ -6,14 +6,14 @@ from collections.abc import Callable
 import pandas as pd
 
 from village_sim.experiments.agreement import mean_count, named, peak_of_mean
-from village_sim.experiments.intervals import Estimate, ratio_interval
+from village_sim.intervals import Estimate, ratio_interval
 from village_sim.experiments.reproduce_settings import Runs, Setting
 from village_sim.experiments.threshold import threshold
 from village_sim.progress import Progress
-from village_sim.scenario import Scenario, load_scenario
+from village_sim.results.reproduce import TOLERANCE
+from village_sim.scenario import Scenario
 from village_sim.scenario.limits import MAX_DAYS
 
-TOLERANCE = 0.1  # the study's figures are round, or read from its plots
 _INFECTED = "cumulative_infections"
 
 
@@ -68,7 +68,5 @@ def _untested_threshold(scenario: Scenario, progress: Progress) -> tuple[float, 
     """Return the critical contacts of the ODE and the agents if removal keeps its first rate."""
     if scenario.baseline.removal_rate < 1 / MAX_DAYS:
         return math.nan, Estimate(math.nan, math.nan, math.nan)
-    cycle = 1 / scenario.baseline.removal_rate
-    untested = load_scenario(scenario, {"testing.scheduled": False})
-    row = threshold(untested, cycles=[cycle], engine="replay", progress=progress).thresholds.iloc[0]
+    row = threshold(scenario, cycles="never", engine="replay", progress=progress).thresholds.iloc[0]
     return row["ode_contacts"], Estimate(row["abm_contacts"], row["abm_low"], row["abm_high"])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from village_sim.experiments.agreement import QUANTITIES, Curves
-from village_sim.experiments.ensemble import RunResult
+from village_sim.results.run import RunResult
 from village_sim.scenario import Scenario, load_scenario
 
 

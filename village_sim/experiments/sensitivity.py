@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from village_sim.errors import InputError, require_extra, suggest
-from village_sim.experiments.sweep.batch import OUTCOMES
+from village_sim.model.outcomes import OUTCOMES
+from village_sim.results.sensitivity import SensitivityResult
 from village_sim.experiments.sweep.dispatch import Dispatcher, Workers
 from village_sim.experiments.sweep.plan import MAX_RUNS, chosen_keys, replicates_for
 from village_sim.experiments.sweep.values import cell, expand, number_type, range_ends
@@ -23,7 +24,7 @@ from village_sim.experiments.sweep.variants import (
     survey,
 )
 from village_sim.progress import Progress, silent
-from village_sim.scenario import Scenario
+from village_sim.scenario import Scenario, ScenarioLike, load_scenario
 from village_sim.scenario.fields import value_of
 
 MAX_POINTS = 200_000
@@ -67,7 +68,7 @@ class Factor:
 
 @dataclass(frozen=True)
 class SensitivitySettings:
-    """The options of `village-sim sensitivity`."""
+    """The options of `sensitivity`."""
 
     method: str = "both"
     outcome: str = "cumulative_infections"
@@ -79,18 +80,18 @@ class SensitivitySettings:
 
     def __post_init__(self) -> None:
         for option, given, known in (
-            ("--method", self.method, (*METHODS, "both")),
-            ("--outcome", self.outcome, OUTCOMES[:-1]),
-            ("--scale", self.scale, ("log", "linear")),
+            ("`method`", self.method, (*METHODS, "both")),
+            ("`outcome`", self.outcome, tuple(OUTCOMES)),
+            ("`scale`", self.scale, ("log", "linear")),
         ):
             if given not in known:
                 raise InputError(
                     f"{option} must be one of {', '.join(known)}.{suggest(given, known)}"
                 )
         if self.samples < 8 or self.samples.bit_count() != 1:
-            raise InputError(f"--samples must be a power of 2 from 8 up, not {self.samples:,}.")
+            raise InputError(f"`samples` must be a power of 2 from 8 up, not {self.samples:,}.")
         if self.trajectories < 4:
-            raise InputError(f"--trajectories must be at least 4, not {self.trajectories:,}.")
+            raise InputError(f"`trajectories` must be at least 4, not {self.trajectories:,}.")
 
     def points(self, factors: int) -> dict[str, int]:
         """Return how many points each method in use takes."""
@@ -98,37 +99,38 @@ class SensitivitySettings:
         return {name: count for name, count in every.items() if self.method in (name, "both")}
 
 
-@dataclass(frozen=True, eq=False)
-class SensitivityResult:
-    """`indices` has a row for each key, the most influential first; `points` one for each point."""
-
-    indices: pd.DataFrame
-    points: pd.DataFrame
-    engine: str
-    replicates: int
-    notes: list[str]
-
-
 def sensitivity(
-    scenario: Scenario,
-    vary: Mapping[str, str] | None,
-    settings: SensitivitySettings,
-    workers: Workers,
+    scenario: ScenarioLike = None,
+    vary: Mapping[str, Any] | None = None,
+    *,
+    workers: int | None = None,
+    cluster: str | None = None,
     fixed: Collection[str] = (),
     progress: Progress = silent,
+    **options: Any,
 ) -> SensitivityResult:
     """Measure how much each key moves an outcome.
 
-    `vary` gives each key a range, "LOW:HIGH", or a list. By default the three levers vary, and
-    three parameters of the disease by a quarter either way, apart from the keys in `fixed`.
+    Args:
+        scenario: A preset's name, a TOML file or a `Scenario`. Default: "baseline".
+        vary: A range, "LOW:HIGH", or a list for each key. By default the three levers vary, and
+            three parameters of the disease by a quarter either way.
+        workers: Processes to use on this machine. Default: one for each core.
+        cluster: The address of a Dask scheduler, or "local".
+        fixed: Keys to leave out of the default `vary`.
+        progress: Called with (task, done, total).
+        **options: The fields of `SensitivitySettings`.
     """
+    settings, pool = SensitivitySettings(**options), Workers(workers, cluster)
+    scenario = load_scenario(scenario)
     require_extra("SALib", "analysis")
-    centres = {key: value_of(scenario, key) for key in _DISEASE_KEYS}
+    keys = ("disease.r0", *_DISEASE_KEYS[1:]) if scenario.disease.r0 else _DISEASE_KEYS
+    centres = {key: value_of(scenario, key) for key in keys}
     usual = {key: f"{0.75 * at:.6g}:{1.25 * at:.6g}" for key, at in centres.items() if at}
-    given = chosen_keys(vary, usual | _LEVERS, fixed, "--vary")
+    given = chosen_keys(vary, usual | _LEVERS, fixed, "`vary`")
     factors = [_factor(key, text, scenario) for key, text in given.items()]
     if len(factors) < 2:
-        raise InputError("--vary needs two keys or more to compare. For one, use `sweep`.")
+        raise InputError("`vary` needs two keys or more to compare. For one, use `sweep`.")
 
     extremes = _extremes(scenario, factors)
     on_the_grid = any(f.key.startswith(("routine.", "village.", "seed")) for f in factors)
@@ -139,7 +141,7 @@ def sensitivity(
     if count > MAX_POINTS or count * replicates > MAX_RUNS:
         raise InputError(
             f"This analysis has {count:,} points and {count * replicates:,} runs. The limits are "
-            f"{MAX_POINTS:,} and {MAX_RUNS:,}. Lower --samples, --trajectories or --replicates."
+            f"{MAX_POINTS:,} and {MAX_RUNS:,}. Lower `samples`, `trajectories` or `replicates`."
         )
     if engine != "ode":
         factors = [f.snapped() if needs_own_recording(f.key) else f for f in factors]
@@ -148,7 +150,7 @@ def sensitivity(
     designs = {name: _design(name, factors, settings, seed) for name in settings.points(1)}
     shares = np.concatenate(list(designs.values()))
     points = [{f.key: f.value(at) for f, at in zip(factors, row, strict=True)} for row in shares]
-    means = _evaluate(scenario, points, engine, replicates, settings.outcome, workers, progress)
+    means = _evaluate(scenario, points, engine, replicates, settings.outcome, pool, progress)
 
     table = pd.DataFrame(points).map(cell)
     table.insert(0, "method", np.repeat(list(designs), [len(d) for d in designs.values()]))
@@ -159,14 +161,21 @@ def sensitivity(
         if np.ptp(values) <= 1e-9 * np.abs(values).max():
             raise InputError(
                 f"{settings.outcome} is {values[0]:g} at every point, so no key has any effect on "
-                "it. Choose another --outcome, other keys or wider ranges."
+                "it. Choose another `outcome`, other keys or wider ranges."
             )
         scaled = np.log10(1 + values) if settings.scale == "log" else values
         indices = indices.assign(**analyse(name, design, scaled, seed))
     indices = indices.sort_values("total" if "sobol" in designs else "mu_star", ascending=False)
     missing = "; ".join(extremes.beyond_the_ode)
     notes = [f"The ODE leaves out: {missing}."] if missing and engine == "ode" else []
-    return SensitivityResult(indices.reset_index(drop=True), table, engine, replicates, notes)
+    index, indices = "total" if "sobol" in designs else "mu_star", indices.reset_index(drop=True)
+    if indices[f"{index}_low"][0] <= indices[f"{index}_high"][1]:
+        more = "`samples`" if index == "total" else "`trajectories`"
+        notes.append(f"The intervals of the first two overlap. More {more} may settle their order.")
+    facts = {**asdict(settings), "engine": engine, "replicates": replicates, "points": len(table)}
+    facts["indices"] = indices.to_dict("records")
+    tables = {"indices": indices, "points": table}
+    return SensitivityResult(tables, facts, notes + extremes.notes, scenario=scenario)
 
 
 def analyse(
@@ -191,23 +200,23 @@ def analyse(
 
 
 def _factor(key: str, text: str, scenario: Scenario) -> Factor:
-    if not number_type(key) or text.count(":") != 1 or "," in text:
-        factor = Factor(key, choices=tuple(expand(key, text, "--vary")))
+    if not (number_type(key) and isinstance(text, str)) or text.count(":") != 1 or "," in text:
+        factor = Factor(key, choices=tuple(expand(key, text, "`vary`")))
     else:
-        low, high = map(float, range_ends(text, f"--vary: {key}"))
+        low, high = map(float, range_ends(text, f"`vary`: {key}"))
         in_days = key == "response.test_cycle_days" and scenario.testing.scheduled
         factor = Factor(key, low, high, whole=number_type(key) is int or in_days)
         if factor.whole and (low % 1 or high % 1):
-            raise InputError(f"--vary: {key} takes whole numbers, so {text} cannot be its range.")
+            raise InputError(f"`vary`: {key} takes whole numbers, so {text} cannot be its range.")
     if factor.value(0) == factor.value(1):
-        raise InputError(f"--vary: {key} has one value. Give a range, LOW:HIGH, or use --set.")
+        raise InputError(f"`vary`: {key} has one value. Give a range, LOW:HIGH, or fix it.")
     return factor
 
 
 def _extremes(scenario: Scenario, factors: list[Factor]) -> Survey:
     """Check both ends of every range, which the sample may miss."""
     ends = [{factor.key: factor.value(share) for factor in factors} for share in (0, 1)]
-    return survey(Variants(scenario, ends, "--vary"), agents=False)
+    return survey(Variants(scenario, ends, "`vary`"), agents=False)
 
 
 def _unit_problem(factors: int) -> dict[str, Any]:
@@ -238,7 +247,7 @@ def _evaluate(
 ) -> NDArray[np.float64]:
     """Return the mean outcome at each point. A point that recurs is run once."""
     distinct = {json.dumps(point): point for point in points}
-    variants = Variants(scenario, list(distinct.values()), "--vary")
+    variants = Variants(scenario, list(distinct.values()), "`vary`")
     found = survey(variants, engine != "ode", progress)
     if engine != "ode" and len(found.sharing) > MAX_CALIBRATIONS:
         raise InputError(
@@ -246,12 +255,12 @@ def _evaluate(
             f"{MAX_CALIBRATIONS}. Vary fewer keys that change how people move."
         )
     wanted = {index: [range(replicates)] for index in range(len(variants))}
-    totals, column = np.zeros(len(variants)), OUTCOMES.index(outcome)
+    totals = np.zeros(len(variants))
     with workers.started(len(variants) * replicates) as pool:
         dispatcher = Dispatcher(variants, found, pool, progress)
         if engine != "ode":
             dispatcher.calibrate(wanted)
         for index, _, rows in dispatcher.run(wanted, engine):
-            totals[index] += math.fsum(row[column] or 0 for row in rows)
+            totals[index] += math.fsum(value or 0 for value in rows[outcome])
     means = dict(zip(distinct, totals / replicates, strict=True))
     return np.array([means[json.dumps(point)] for point in points])

@@ -7,19 +7,16 @@ from dataclasses import dataclass
 import pandas as pd
 
 from village_sim.errors import InputError
-from village_sim.experiments.counting import (
-    Count,
-    closed_village,
-    count_r0,
-    counting_replicates,
-    has_daily_measures,
-)
+from village_sim.experiments.counting import count_r0, counting_replicates
+from village_sim.meanfield.scope import beyond_the_ode
+from village_sim.model.chains import Count, closed_village
+from village_sim.results.threshold import ThresholdResult
 from village_sim.experiments.crossing import FOUND as FOUND
 from village_sim.experiments.crossing import find_crossing
-from village_sim.experiments.intervals import Estimate
-from village_sim.experiments.ode_differences import ode_differences
+from village_sim.intervals import Estimate
+from village_sim.experiments.caveats import ode_differences, scenario_notes
 from village_sim.experiments.sweep.values import expand
-from village_sim.meanfield.reproduction import removal_rate_at, reproduction_number
+from village_sim.meanfield.reproduction import ode_critical_contacts, ode_r0
 from village_sim.model.calibration import contact_curve
 from village_sim.model.engines import EngineName, choose_engine
 from village_sim.progress import Progress, silent
@@ -32,28 +29,8 @@ DEFAULT_CYCLES = (1, 3, 5, 7, 10)
 MOST_CYCLES = 100
 
 _CYCLE = "response.test_cycle_days"
-# Each level costs a calibration and a recording, so all cycles and scenarios share these.
+# Each level costs a count, so all cycles share these.
 _LEVELS = (0, 0.125, 0.25, 0.5, 1, 2, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384)
-
-
-@dataclass(frozen=True, eq=False)
-class ThresholdResult:
-    """The ℜ₀ = 1 curve over contacts and test cycle. Intervals are 95%.
-
-    Attributes:
-        scenario: With the seed, engine, replicates and cycles used.
-        thresholds: For each `test_cycle_days`, the critical `ode_contacts` and the agents'
-            `abm_contacts` between `abm_low` and `abm_high`. `abm_contacts` is NaN if the agents' ℜ₀
-            does not cross 1, and `status` then says on which side it stays.
-        r0: For each `test_cycle_days` and `contacts`, `ode_r0`, and `abm_r0` between `abm_low` and
-            `abm_high`, counted from so many `cases`.
-        notes: Caveats for the reader.
-    """
-
-    scenario: Scenario
-    thresholds: pd.DataFrame
-    r0: pd.DataFrame
-    notes: list[str]
 
 
 @dataclass(frozen=True)
@@ -81,8 +58,7 @@ def threshold(
         cycles: Days between tests, as numbers or as a text such as "1,3,5:7". Default: those in
             the scenario's `[sweep]` table, or else 1, 3, 5, 7, 10 and the scenario's own.
         engine: "walk" or "replay". Default: replay wherever it can serve.
-        replicates: Runs behind each counted ℜ₀. Default: enough for about ±1%, or fewer if a
-            measure such as testing or tracing makes runs slow.
+        replicates: Runs behind each counted ℜ₀. Default: enough for about ±1%.
         seed: Replaces the scenario's.
         progress: Called with (task, done, total).
     """
@@ -101,7 +77,7 @@ def threshold(
         guess = agents.value if status == FOUND else None
     levels = {level for curve in curves.values() for level in curve.counts}
     # Where counts are cheap, every cycle gets every level that has been recorded.
-    shared = levels if name == "replay" and not has_daily_measures(scenario) else set()
+    shared = levels if name == "replay" else set()
     counts = [
         (cycle, level, curve.at(level))
         for cycle, curve in curves.items()
@@ -110,18 +86,28 @@ def threshold(
     interval = ["abm_low", "abm_high"]
     given = [variant.response.test_cycle_days for variant in variants.values()]
     used = {"run.engine": name, "run.replicates": replicates, f"sweep.{_CYCLE}": given}
-    return ThresholdResult(
-        scenario=load_scenario(scenario, used),
-        thresholds=pd.DataFrame(
-            crossings,
-            columns=["test_cycle_days", "ode_contacts", "abm_contacts", *interval, "status"],
-        ),
-        r0=pd.DataFrame(
-            [(k, r, ode_r0(scenario, r, k), *count.r0, count.cases) for k, r, count in counts],
-            columns=["test_cycle_days", "contacts", "ode_r0", "abm_r0", *interval, "cases"],
-        ),
-        notes=_notes(scenario, [count for *_, count in counts]),
+    thresholds = pd.DataFrame(
+        crossings, columns=["test_cycle_days", "ode_contacts", "abm_contacts", *interval, "status"]
     )
+    r0 = pd.DataFrame(
+        [(k, r, ode_r0(scenario, r, k), *count.r0, count.cases) for k, r, count in counts],
+        columns=["test_cycle_days", "contacts", "ode_r0", "abm_r0", *interval, "cases"],
+    )
+    facts = {
+        "engine": name,
+        "replicates": replicates,
+        "population": scenario.population,
+        "beyond_the_ode": beyond_the_ode(_as_counted(scenario)),
+        "thresholds": thresholds.to_dict("records"),
+    }
+    notes = _notes(scenario, [count for *_, count in counts])
+    tables = {"thresholds": thresholds, "r0": r0}
+    return ThresholdResult(tables, facts, notes, scenario=load_scenario(scenario, used))
+
+
+def _as_counted(scenario: Scenario) -> Scenario:
+    start = {"population": scenario.population, "response.day": 0, "response.contacts": 0}
+    return load_scenario(closed_village(scenario), start)
 
 
 def agents_threshold(
@@ -130,18 +116,6 @@ def agents_threshold(
     """Count ℜ₀ under the scenario's response, and find the critical contacts at its test cycle."""
     count = count_r0(scenario, replicates=replicates, progress=progress)
     return AgentsThreshold(count.r0, *_Curve(scenario, None, replicates, progress).crossing())
-
-
-def ode_r0(scenario: Scenario, contacts: float, test_cycle_days: float | str) -> float:
-    """Return the ODE's ℜ₀, less what prior immunity takes from it, as it does from the agents'."""
-    r0 = reproduction_number(scenario.disease, contacts, removal_rate_at(scenario, test_cycle_days))
-    return r0 * (1 - scenario.immunity.prior_share)
-
-
-def ode_critical_contacts(scenario: Scenario, test_cycle_days: float | str) -> float:
-    """Return the contacts a day at which `ode_r0` is 1."""
-    per_contact = ode_r0(scenario, 1, test_cycle_days)
-    return 1 / per_contact if per_contact else math.inf
 
 
 class _Curve:
@@ -180,7 +154,7 @@ class _Curve:
 
 
 def _by_cycle(scenario: Scenario, cycles: Iterable[float] | str | None) -> dict[float, Scenario]:
-    source = "--cycles" if cycles is not None else "sweep"
+    source = "`cycles`" if cycles is not None else "sweep"
     if cycles is None:
         cycles = scenario.sweep.get(_CYCLE, [*DEFAULT_CYCLES, scenario.response.test_cycle_days])
     given = expand(_CYCLE, cycles, source)
@@ -192,9 +166,8 @@ def _by_cycle(scenario: Scenario, cycles: Iterable[float] | str | None) -> dict[
 
 
 def _notes(scenario: Scenario, counts: list[Count]) -> list[str]:
-    start = {"population": scenario.population, "response.day": 0, "response.contacts": 0}
-    notes = ode_differences(load_scenario(closed_village(scenario), start))
-    if closed_village(scenario) != scenario:
+    notes = ode_differences(_as_counted(scenario)) + scenario_notes(scenario)
+    if any(scenario.arrivals.in_force()) or scenario.changes or scenario.staff.prevalence:
         notes.append(
             "ℜ₀ describes a full village under the response, so arrivals, departures, infections "
             "from outside and later changes of policy play no part here."

@@ -23,7 +23,7 @@ _FEW_CHARACTERS = 10
 
 
 def guess_code_page(content: bytes, name: str) -> str:
-    """Return the likeliest code page of `content`, or ask for `--encoding`."""
+    """Return the likeliest code page of `content`, or ask for `encoding`."""
     sample = bytearray()
     for line in _PIECE.finditer(content):
         if not line[0].isascii():
@@ -45,7 +45,7 @@ def guess_code_page(content: bytes, name: str) -> str:
     if match is None or not match.coherence:
         raise InputError(
             f"{name} is not UTF-8, and its encoding is unclear. Save it as UTF-8, or name the "
-            "encoding, as in --encoding cp1252 (Western), gbk (Chinese) or cp932 (Japanese)."
+            "encoding, as in `encoding` cp1252 (Western), gbk (Chinese) or cp932 (Japanese)."
         )
     return match.encoding
 
@@ -89,7 +89,8 @@ def _share_of_common(standard: str, first_bytes: set[int], text: str) -> float:
 
 def _korean(text: str) -> float:
     """Score Hangul, whose bytes are also common Chinese: a few characters prove nothing."""
-    if len(set(re.findall("[가-힣]", text))) < _FEW_CHARACTERS:
+    has_spaces = re.search("[가-힣]{2} [가-힣]{2}", text)  # which Chinese does without
+    if len(set(re.findall("[가-힣]", text))) < _FEW_CHARACTERS and not has_spaces:
         return 0.0
     return _share_of_common("euc_kr", {*range(0xA1, 0xA4), *range(0xB0, 0xC9)}, text)
 

@@ -51,11 +51,16 @@ _NOT_A_DATE = "is not a date. Write it like 2020-03-01."
 
 
 def parse_date(text: str, option: str) -> date:
-    """Return the date typed for a command-line option, such as `--start`."""
+    """Return the date typed for a parameter, which messages call `option`."""
     readings = set(_readings(text).values())
     if len(readings) != 1 or min(readings).year == _NO_YEAR:
         raise InputError(f"{option} {text} is not a clear date. Write it like 2020-03-01.")
     return readings.pop()
+
+
+def as_date(value: date | str | None, name: str) -> date | None:
+    """Return an optional parameter as a date."""
+    return None if value is None else parse_date(str(value), f"`{name}`")
 
 
 def is_date(cell: str) -> bool:
@@ -75,7 +80,7 @@ def parse_dates(cells: Sequence[str], options: ReadOptions = AUTOMATIC) -> list[
             raise CellError(
                 cell,
                 f"is not a date in the order {' or '.join(orders)}, which "
-                + ("--date-order asks for." if options.date_order else "the dates before it have."),
+                + ("`date_order` asks for." if options.date_order else "the dates before it have."),
             )
         orders = fitting
     by_order = {order: [reading[order] for reading in readings] for order in orders}
@@ -93,7 +98,7 @@ def _only_reading(cells: Sequence[str], by_order: dict[DateOrder, list[date]]) -
     for cell, *days in zip(cells, *by_order.values(), strict=True):
         if len(set(days)) > 1:
             meanings = " or ".join(dict.fromkeys(f"{day.day} {day:%B}" for day in days))
-            choices = " or ".join(f"--date-order {order}" for order in by_order)
+            choices = " or ".join(f"`date_order` {order}" for order in by_order)
             raise CellError(cell, f"could be {meanings}, and no other date tells. Add {choices}.")
     return next(iter(by_order.values()))
 
@@ -106,11 +111,11 @@ def _with_year(cells: Sequence[str], days: list[date], year: int | None) -> list
     for cell, day in zip(cells, days, strict=True):
         if day.year == _NO_YEAR:
             if year is None:
-                raise CellError(cell, "has no year. Give the first date's, as in --year 2020.")
+                raise CellError(cell, "has no year. Give the first date's, as in `year` 2020.")
             try:
                 day = day.replace(year=year + bool(gaps and day < gaps[0]))
             except ValueError:
-                raise CellError(cell, "needs a leap year. Check --year.") from None
+                raise CellError(cell, "needs a leap year. Check `year`.") from None
         dated.append(day)
     return dated
 

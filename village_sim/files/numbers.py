@@ -79,7 +79,7 @@ def choose_mark(
     raise CellError(
         unsure[0],
         "could have decimals or a thousands separator. Say which mark is the decimal one: "
-        "--decimal point or --decimal comma.",
+        "`decimal` point or `decimal` comma.",
     )
 
 
@@ -98,7 +98,7 @@ def parse_number(cell: str, mark: DecimalMark, fractions: bool = False) -> float
         raise CellError(
             cell,
             f"does not fit the decimal {mark} that this column is read with. Write all numbers "
-            "alike, or change --decimal.",
+            "alike, or change `decimal`.",
         )
     else:
         raise CellError(cell, "is not a number. Correct it.")

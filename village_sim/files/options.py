@@ -1,10 +1,14 @@
 """What a user can say about a file that does not speak for itself."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
 from enum import StrEnum
 
 from village_sim.errors import InputError
 
+ROLES = ("date", "place", "count", "total", "size")
 FIRST_YEAR, LAST_YEAR = 1700, 2200
 
 
@@ -23,6 +27,14 @@ class DecimalMark(StrEnum):
     COMMA = "comma"
 
 
+class Span(StrEnum):
+    """The days that a row's count covers."""
+
+    DAY = "day"  # its own date alone
+    ENDING = "ending"  # those since the row before
+    STARTING = "starting"  # those until the next row
+
+
 @dataclass(frozen=True)
 class ReadOptions:
     """Settings for reading a table. None means that the file decides.
@@ -33,6 +45,9 @@ class ReadOptions:
         decimal: Settles numbers such as 1.234.
         sheet: The name, or the number from 1, of a workbook's sheet.
         year: The year of the earliest date, where dates have none.
+        columns: The column for any of ROLES, as a mapping or as texts like "date=Datum".
+        span: What a row covers, where rows are not a day apart.
+        is_shared: Whether `columns` is meant for several files, so that each takes those it has.
     """
 
     encoding: str | None = None
@@ -40,10 +55,35 @@ class ReadOptions:
     decimal: DecimalMark | None = None
     sheet: str | None = None
     year: int | None = None
+    columns: Mapping[str, str] | Sequence[str] | None = None
+    span: Span | None = None
+    is_shared: bool = False
+
+    @cached_property
+    def roles(self) -> dict[str, str]:
+        """The column that the user gave each role."""
+        given = [self.columns] if isinstance(self.columns, str) else self.columns or ()
+        pairs = given.items() if isinstance(given, Mapping) else (t.partition("=")[::2] for t in given)
+        roles = {role.strip().lower(): " ".join(name.split()) for role, name in pairs}
+        for role, name in roles.items():
+            if role not in (*ROLES, "day") or not name:
+                raise InputError(f"`columns` {role}: write ROLE=NAME, with one of {', '.join(ROLES)}.")
+        return {"date" if role == "day" else role: name for role, name in roles.items()}
+
+    def shared(self, *roles: str) -> Self:
+        """Return the options for one of a command's files, in which only some roles occur."""
+        columns = {role: name for role, name in self.roles.items() if role in roles}
+        return replace(self, columns=columns, is_shared=True)
 
     def __post_init__(self) -> None:
+        for name, kind in (("date_order", DateOrder), ("decimal", DecimalMark), ("span", Span)):
+            if (value := getattr(self, name)) is not None:
+                if value not in list(kind):
+                    raise InputError(f"`{name}` must be one of {', '.join(kind)}, not {value!r}.")
+                object.__setattr__(self, name, kind(value))
+        _ = self.roles
         if self.year is not None and not FIRST_YEAR <= self.year < LAST_YEAR:
-            raise InputError(f"--year must be from {FIRST_YEAR} to {LAST_YEAR - 1}.")
+            raise InputError(f"`year` must be from {FIRST_YEAR} to {LAST_YEAR - 1}.")
 
 
 AUTOMATIC = ReadOptions()

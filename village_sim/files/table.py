@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import PurePath
 from typing import Self
 
 import numpy as np
@@ -14,6 +15,7 @@ from village_sim.files.headers import fold, fold_without_unit
 from village_sim.files.numbers import choose_mark, is_missing, parse_number, proven_mark
 from village_sim.files.options import CellError, DecimalMark, ReadOptions
 
+_MOST_LISTED = 40
 _LARGEST_WHOLE = 2.0**53
 _EVIDENCE_CELLS = 100_000
 
@@ -39,6 +41,17 @@ class Table:
     notes: tuple[str, ...]
     separator: str
     options: ReadOptions
+    dropped: tuple[str, ...] = ()  # the columns that were not kept
+
+    @property
+    def short_name(self) -> str:
+        """The file without its folder."""
+        return PurePath(self.name).name
+
+    def listed_columns(self) -> str:
+        """Return the header for a message."""
+        names = [name[:40] for name in (*self.columns, *self.dropped)]
+        return ", ".join(names[:_MOST_LISTED]) + (", …" if len(names) > _MOST_LISTED else ".")
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -61,11 +74,9 @@ class Table:
         """Like `find`, but refuse a file that has none of the aliases."""
         if column := self.find(*aliases):
             return column
-        shown = ", ".join(column[:30] for column in self.columns[:12])
         raise InputError(
             f"{self.name} needs a column named {' or '.join(map(repr, aliases[:3]))}."
-            f"{suggest(aliases[0], self.columns)} It has: {shown}"
-            f"{', …' if len(self.columns) > 12 else '.'}"
+            f"{suggest(aliases[0], self.columns)} It has: {self.listed_columns()}"
         )
 
     def rows(self, chosen: ArrayLike) -> Self:

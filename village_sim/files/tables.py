@@ -44,7 +44,7 @@ def read_table(
             expected name, or holds only words while later rows hold numbers.
         keep: Says by its name whether a column is needed, to save memory on wide files.
     """
-    known = {fold(name) for name in expect}
+    known = {fold(name) for name in (*expect, *options.roles.values())}
     rows, separator, name, notes = _open(path, options, known)
     rows = (row for row in rows if any(row[1]))
     opening = list(islice(rows, _OPENING_ROWS))
@@ -54,7 +54,7 @@ def read_table(
     has_header = looks_like_header if header is None else header
     if start:
         notes.append(f"{path.name}: skipped the lines above line {opening[start][0]} as a title.")
-    names = [_plain(cell) for cell in opening[start][1]] if has_header else []
+    names = [" ".join(_plain(cell).split()) for cell in opening[start][1]] if has_header else []
     body = opening[start + has_header :]
     if not body:
         raise InputError(f"{name} has no rows below its header.")
@@ -68,6 +68,7 @@ def read_table(
 
     kept = [index for index, column in enumerate(names) if keep is None or keep(column)]
     kept = kept or list(range(len(names)))
+    left_out = set(range(len(names))).difference(kept)
     cells, lines, lengths = _collect(chain(body, rows), len(names), kept, name)
     named_width = max((number for number, column in enumerate(names, 1) if column), default=0)
     if separator and len(short := lines[lengths < named_width]):
@@ -81,8 +82,9 @@ def read_table(
     used = [bool(names[index]) or any(cells[:, at]) for at, index in enumerate(kept)]
     named = [names[index] for index, is_used in zip(kept, used, strict=True) if is_used]
     columns = tuple(column or f"column {number}" for number, column in enumerate(named, 1))
+    dropped = tuple(column for index, column in enumerate(names) if column and index in left_out)
     cells = cells if all(used) else cells[:, used]
-    return Table(name, columns, cells, lines, has_header, tuple(notes), separator, options)
+    return Table(name, columns, cells, lines, has_header, tuple(notes), separator, options, dropped)
 
 
 def _open(
@@ -95,10 +97,10 @@ def _open(
         title, rows = _choose_sheet(sheets, known, name)
         if len(sheets) == 1:
             return rows, "", name, []
-        note = f"{path.name}: read the sheet '{title}'. --sheet picks another."
+        note = f"{path.name}: read the sheet '{title}'. `sheet` picks another."
         return rows, "", f"{name}, sheet '{title}'", [note]
     text, code_page = decode(content, name, options.encoding)
-    note = f"{path.name}: read as {code_page}. If names look wrong, use --encoding."
+    note = f"{path.name}: read as {code_page}. If names look wrong, use `encoding`."
     return *split_rows(text, name), name, [note] if code_page else []
 
 
@@ -107,7 +109,7 @@ def _choose_sheet(
 ) -> tuple[str, Iterator[Row]]:
     """Return the first sheet with the most known names, or else the first that holds a table."""
     if not sheets:
-        raise InputError(f"{name} has no visible sheet. Name one with --sheet.")
+        raise InputError(f"{name} has no visible sheet. Name one with `sheet`.")
     openings = {title: list(islice(rows, _OPENING_ROWS)) for title, rows in sheets.items()}
 
     def merit(title: str) -> tuple[int, bool, bool]:

@@ -75,11 +75,11 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
             f"{name}, line {line}: this is not {encoding} text. Save the file as UTF-8, or name "
-            "its encoding with --encoding."
+            "its encoding with `encoding`."
         ) from error
     except LookupError:
         raise InputError(
-            f"--encoding {encoding} is unknown. Common ones: utf-8, utf-16, cp1252, gbk, cp932."
+            f"`encoding` {encoding} is unknown. Common ones: utf-8, utf-16, cp1252, gbk, cp932."
         ) from None
     _refuse_binary(text[:_SAMPLE_BYTES].encode(errors="replace"), name)
     for line_end in ("\r\r\n", "\r\n", "\r"):

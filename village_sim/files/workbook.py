@@ -49,7 +49,7 @@ def read_sheets(content: bytes, name: str, sheet: str | None) -> dict[str, Itera
             titles = [each.title for each in sheets]
             raise InputError(
                 f"{name} has no sheet '{sheet}'.{suggest(sheet, titles)} "
-                f"--sheet takes one of: {', '.join(titles)}."
+                f"`sheet` takes one of: {', '.join(titles)}."
             )
     return {each.title: _rows(each, name) for each in chosen}
 

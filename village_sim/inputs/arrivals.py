@@ -12,6 +12,7 @@ from village_sim.errors import InputError
 from village_sim.inputs.case_data import CaseData
 from village_sim.inputs.countries import list_names, place_key
 
+_PART_OF = dict.fromkeys(("england", "scotland", "wales", "northernireland"), "GBR")
 WINDOW_DAYS = 7
 MAX_FACTOR_DAYS = 1000
 
@@ -52,11 +53,11 @@ def estimate_arrivals(
     A delegation with no case data or no population gets the mean prevalence of everyone else.
     """
     if not 0 < factor_days <= MAX_FACTOR_DAYS:
-        raise InputError(f"--factor-days must be above 0 and at most {MAX_FACTOR_DAYS:,}.")
+        raise InputError(f"`factor_days` must be above 0 and at most {MAX_FACTOR_DAYS:,}.")
     first, last = cases.new.index[0].date(), cases.new.index[-1].date()
     if not first <= day <= last:
         raise InputError(
-            f"--date {day} is outside {cases.source}, which runs from {first} to {last}."
+            f"`date` {day} is outside {cases.source}, which runs from {first} to {last}."
             + (
                 " For a later date, run `village-sim forecast` and give its forecast.csv."
                 * (day > last)
@@ -64,7 +65,7 @@ def estimate_arrivals(
         )
     by_key = {cases.iso3[place] or place_key(place): place for place in cases.places}
     teams = zip(delegations["country"], delegations["iso3"], strict=True)
-    places = [by_key.get(code or place_key(name)) for name, code in teams]
+    places = [by_key.get(code or place_key(name), by_key.get(_PART_OF.get(place_key(name), ""))) for name, code in teams]
     people = delegations["people"].to_numpy()
     population = cases.population.reindex(places).to_numpy()
 
@@ -105,21 +106,23 @@ def _require_some(cases: CaseData, day: date, with_cases: int, with_population: 
     if not with_cases:
         raise InputError(
             f"{cases.source} has no counts for any delegation in the week up to {day}. It has "
-            f"{list_names(cases.places, 6)}. Check --delegations and --date."
+            f"{list_names(cases.places, 6)}. Check `delegations` and `date`."
         )
     if not with_population:
         raise InputError(
             f"No population is known for the delegations' countries in {cases.source}. Add "
-            "--population FILE, with the columns country and population, such as JHU's "
+            "`population` FILE, with the columns country and population, such as JHU's "
             "UID_ISO_FIPS_LookUp_Table.csv."
         )
 
 
 def _notes(table: pd.DataFrame) -> tuple[str, ...]:
     no_counts = table["daily_cases"].isna()
+    unknown = (table["iso3"] == "") & ~table["country"].map(place_key).isin(list(_PART_OF))
     assumed = "so they were given the mean prevalence of everyone else"
     groups = {
-        f"No case data, {assumed}": no_counts,
+        f"Not recognised as a country, {assumed}": no_counts & unknown,
+        f"No case data, {assumed}": no_counts & ~unknown,
         f"No population, {assumed}": ~no_counts & (table["basis"] == "assumed"),
         "No cases reported that week, which may mean no testing, so counted as zero": (
             table["prevalence"] == 0

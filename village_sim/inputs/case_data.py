@@ -53,7 +53,7 @@ class CaseData:
         """The places that are not known countries. They are kept, under their own names."""
         return [place for place in self.places if not self.iso3[place]]
 
-    def find(self, name: str | None, option: str = "--country") -> str:
+    def find(self, name: str | None, option: str = "`country`") -> str:
         """Return the place that a name or code means. None means the file's only place."""
         if name is None:
             if len(self.places) == 1:
@@ -65,6 +65,8 @@ class CaseData:
         by_name = [place for place in self.places if fold(place) == fold(name)]
         code = country_code(name)
         by_code = [p for p in self.places if code and code == (self.iso3[p] or country_code(p))]
+        if len(namesakes := [p for p in self.places if fold(p.partition(", ")[0]) == fold(name)]) > 1 and not by_name:
+            raise InputError(f"{option} {name}: there are several. Choose one: {list_names(namesakes, 6)}.")
         if by_name or by_code:
             return (by_name or by_code)[0]
         if fold(name) in map(fold, self.set_aside):

@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from village_sim.errors import InputError
+from village_sim.files import roles
+from village_sim.files.periods import dated_rows
 from village_sim.files.headers import fold
 from village_sim.files.tables import AUTOMATIC, ReadOptions, Table
-from village_sim.inputs import archive, layouts
+from village_sim.inputs import archive, layouts, reshaping
 from village_sim.inputs.case_data import CaseData
 from village_sim.inputs.countries import is_not_a_country, list_names, place_key
 from village_sim.inputs.counts import CountKind
@@ -30,6 +32,7 @@ def read_cases(
     until: date | None = None,
     regions: bool = False,
     outcomes: bool = False,
+    wanted: str | None = None,
 ) -> CaseData:
     """Read case counts in any known layout.
 
@@ -41,18 +44,24 @@ def read_cases(
         until: Drop later rows before anything else, so that they cannot affect the result.
         regions: Keep every place as it is named, instead of matching countries.
         outcomes: Also read recoveries and deaths: from columns, or from JHU's files beside `path`.
+        wanted: The place that will be asked for, where a file has places within places.
     """
     if path is None:
         path, population = _downloaded(population)
     last_day = None if until is None else pd.Timestamp(until)
+    if counts is not None and counts not in list(CountKind):
+        raise InputError(f"`counts` must be new or cumulative, not {counts!r}.")
+    counts = counts and CountKind(counts)
     table = layouts.read_case_table(path, options)
-    places = _places(table, path, regions)
-    layout = layouts.layout_name(table)
-    notes = list(table.notes)
+    layout, notes = layouts.layout_name(table), list(table.notes)
+    table, is_wide = _long_form(table, counts, regions, wanted, notes)
+    places = _places(table, path, regions, wanted)
     reports = layouts.find_reports(table, "cases", counts)
     assert reports is not None
+    places = _with_strata(table, places, reports, notes)
     totals, kind = running_totals(table, places, reports, last_day, notes)
     reports = replace(reports, kind=kind)
+    notes.insert(0, _reading_note(table, places, reports, is_wide))
 
     aside = [] if regions else [name for name in totals if is_not_a_country(name)]
     aside = aside if len(aside) < totals.shape[1] else []
@@ -81,14 +90,14 @@ def read_cases(
             known = known[: int((reports.dates <= last_day).sum())]
         sizes = population_by_place(table, column, places, known)
     if population is not None:
-        by_key, remarks = read_population(population, replace(options, sheet=None), regions)
+        by_key, remarks = read_population(population, replace(options.shared("place"), sheet=None), regions)
         keys = {name: code or place_key(name) for name, code in iso3.items()}
         sizes |= {name: by_key[key] for name, key in keys.items() if key in by_key}
         notes += remarks
 
     recovered, deaths = (
         _outcome(measure, path, table, places, reports, totals, regions, notes)
-        if outcomes
+        if outcomes and reports.column != roles.EACH_ROW
         else None
         for measure in ("recovered", "deaths")
     )
@@ -130,9 +139,53 @@ def _downloaded(population: Path | None) -> tuple[Path, Path]:
     return folder / archive.CASES_FILE, population or folder / archive.POPULATION_FILE
 
 
-def _places(table: Table, path: Path, regions: bool) -> Places:
+def _long_form(
+    table: Table, counts: CountKind | None, regions: bool, wanted: str | None, notes: list[str]
+) -> tuple[Table, bool]:
+    """Return the dated rows of cases, and whether the file had a column for each place."""
+    if layouts.has_date_columns(table):
+        return table, False
+    day = layouts.date_column(table)
+    table = reshaping.only_cases(dated_rows(table, day, notes), notes)
+    found, places = layouts.count_column(table, "cases", counts), identify_places(table, regions, wanted=wanted)
+    names = [] if places or table.options.roles.keys() & {"count", "total"} else reshaping.place_columns(table, day)
+    if names and (not found or fold(found[0]) == "total"):
+        return reshaping.one_row_a_place(table, day, names, wanted), True
+    keys = pd.DataFrame({"day": table.text(day), "place": places.names if places else ""})
+    numeric = [name for name in table.columns if name != day and roles.holds_numbers(table, name)]
+    unexplained = [name for name in numeric if not roles.words(name) & roles.PERSON_WORDS]
+    is_list = keys["day"].duplicated().any() and not unexplained and (keys.duplicated().any() or not places)
+    if not found and not is_list:
+        question = f"which column holds the cases (count={roles.EACH_ROW} counts one a row)"
+        raise roles.unclear(table, "count", question, unexplained)
+    return table, False
+
+
+def _with_strata(table: Table, places: Places, reports: layouts.Reports, notes: list[str]) -> Places:
+    """Make rows that split a place's count, as by age, into parts of that place."""
+    if reports.column in ("", roles.EACH_ROW):
+        return places
+    keys = pd.DataFrame({"place": places.names, "part": places.provinces, "day": reports.dates})
+    by, labels = reshaping.strata(table, keys, [reports.column, places.column])
+    if by:
+        notes.append(f"The rows of one place and date were added up over '{' and '.join(by)}'.")
+    return replace(places, provinces=places.provinces + labels.to_numpy(object)) if by else places
+
+
+def _reading_note(table: Table, places: Places, reports: layouts.Reports, is_wide: bool) -> str:
+    meaning = "new cases" if reports.kind is CountKind.NEW else "running total"
+    if not reports.column:
+        return roles.reading_note(table, {"place": places.column}, f"each dated column as the {meaning}")
+    if is_wide:
+        return roles.reading_note(table, {"date": table.columns[0]}, f"each other column as the {meaning} of one place")
+    counted = "case" if reports.column == roles.EACH_ROW else meaning
+    taken = {"date": layouts.date_column(table), "place": places.column, counted: reports.column}
+    return roles.reading_note(table, taken)
+
+
+def _places(table: Table, path: Path, regions: bool, wanted: str | None = None) -> Places:
     """Return each row's place. A file that names none is about one place, named after it."""
-    if places := identify_places(table, regions):
+    if places := identify_places(table, regions, wanted=wanted):
         return places
     empty = np.full(len(table), "", dtype=object)
     return Places(np.full(len(table), path.stem, dtype=object), empty, empty)
@@ -155,7 +208,7 @@ def _outcome(
     if layouts.has_date_columns(table) and sibling != path and sibling.is_file():
         notes.append(f"Also read {sibling.name}.")
         table = layouts.read_case_table(sibling, table.options)
-        places = _places(table, path, regions)
+        places = _places(table, path, regions, str(totals.columns[0]))
         reports = layouts.find_reports(table, "cases", kind)
     if reports is None or np.isnan(reports.values[reports.dates <= totals.index[-1]]).all():
         return None

@@ -41,6 +41,31 @@ def country_code(name: str, *, olympic: bool = False) -> str | None:
     return _english_names().get(key) or _translated_names().get(key)
 
 
+def abbreviated_code(name: str) -> str | None:
+    """Return the code of the one country that a name such as "Centr Afric Rep" is short for."""
+    short = _words(name)
+    if len(short) < 2 or max(map(len, short)) < 4:
+        return None
+    names = [*_iso_names(), *((n, code) for code, others in OTHER_NAMES.items() for n in others)]
+    codes = {code for full, code in names if _is_short_for(short, _words(full))}
+    return codes.pop() if len(codes) == 1 else None
+
+
+def _words(name: str) -> list[str]:
+    words = map(fold, re.split(r"\W+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))
+    return ["saint" if w == "st" else w for w in words if w not in ("", "of", "the", "and", "s")]
+
+
+def _is_short_for(short: list[str], full: list[str]) -> bool:
+    """Each word is the start of the next full one, or the initials of the next few."""
+    if not short or not full:
+        return not short and not full
+    word, initials = short[0], "".join(each[0] for each in full[: len(short[0])])
+    if full[0].startswith(word) and _is_short_for(short[1:], full[1:]):
+        return True
+    return word == initials and _is_short_for(short[1:], full[len(word) :])
+
+
 def country_name(code: str) -> str:
     """Return the short English name for an ISO alpha-3 code."""
     if code in OTHER_NAMES:

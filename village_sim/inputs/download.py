@@ -57,7 +57,7 @@ def download_archive(
                 (read_population if name == archive.POPULATION_FILE else read_cases)(temporary)
             except InputError as error:
                 raise DownloadError(
-                    f"{address} is not the expected table. Check --url, and whether the network "
+                    f"{address} is not the expected table. Check `url`, and whether the network "
                     "wants you to sign in"
                 ) from error
     return folder
@@ -70,11 +70,11 @@ def _check(url: str, timeout_seconds: float, retries: int) -> None:
     except ValueError:
         valid = False
     if not valid or not url.isascii() or len(url.split()) > 1:
-        raise InputError(f"--url {url} is not an address that starts with https:// or http://.")
+        raise InputError(f"`url` {url} is not an address that starts with https:// or http://.")
     if not 0 < timeout_seconds <= 3600:
-        raise InputError("--timeout must be above 0 and at most 3,600 seconds.")
+        raise InputError("`timeout` must be above 0 and at most 3,600 seconds.")
     if not 0 <= retries <= 10:
-        raise InputError("--retries must be from 0 to 10.")
+        raise InputError("`retries` must be from 0 to 10.")
 
 
 def _fetch_patiently(
@@ -108,7 +108,7 @@ def _fetch(address: str, timeout_seconds: float, progress: Progress) -> bytes:
         while block := response.read1(1 << 16):
             content += block
             if max(len(content), size or 0) > MAX_FILE_BYTES:
-                raise DownloadError(f"{address} is far larger than the archive. Check --url")
+                raise DownloadError(f"{address} is far larger than the archive. Check `url`")
             # The socket's time-out never fires on a server that sends a byte now and then.
             allowed_seconds = timeout_seconds + len(content) / _SLOWEST_BYTES_PER_SECOND
             if time.monotonic() - started > allowed_seconds:

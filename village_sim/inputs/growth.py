@@ -63,8 +63,7 @@ class FitSettings:
         for name, (least, most) in _LIMITS.items():
             value = getattr(self, name)
             if value is not None and not least <= value <= most:
-                option = name.replace("_", "-")
-                raise InputError(f"--{option} must be from {least:,} to {most:,}, not {value}.")
+                raise InputError(f"`{name}` must be from {least:,} to {most:,}, not {value}.")
 
     @property
     def model(self) -> GrowthModel:
@@ -79,7 +78,7 @@ def fit_growth(
     last_day = cases.cumulative.index[-1].date()
     if settings.start and settings.start > last_day:
         raise InputError(
-            f"--start {settings.start} is after the last day of {cases.source}, {last_day}."
+            f"`start` {settings.start} is after the last day of {cases.source}, {last_day}."
         )
     estimator = Estimator(settings.model, settings.max_beta)
     rows: list[dict[str, Any]] = []

@@ -9,6 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from village_sim.errors import InputError
+from village_sim.files import roles
+from village_sim.files.periods import read_periods
 from village_sim.files.dates import is_date, parse_dates
 from village_sim.files.headers import count_known, fold
 from village_sim.files.options import CellError
@@ -54,6 +56,7 @@ _KNOWN = {
     *map(fold, (*PLACE_COLUMNS, *DATE_COLUMNS, *POPULATION_COLUMNS, "low", "high")),
     *(fold(n) for kinds in _COUNT_COLUMNS.values() for names in kinds.values() for n in names),
 }
+_ROLES = {"total": CountKind.CUMULATIVE, "count": CountKind.NEW}
 _SIGNATURES = {
     "JHU": ("province/state", "country/region"),
     "Our World in Data": ("iso code", "location", "total cases"),
@@ -72,15 +75,19 @@ class Reports:
     values: NDArray[np.float64]
     column: str
     kind: CountKind | None
+    span_days: int | None = None  # if the file says what each row covers
 
 
 def read_case_table(path: Path, options: ReadOptions) -> Table:
     """Read a case file. A very wide one loses the columns that no layout uses."""
     seen: list[str] = []
+    known = _KNOWN | {"indicator", *map(fold, options.roles.values())}
 
     def needed(name: str) -> bool:
         seen.append(name)  # the first few are kept, so that a message can show them
-        return len(seen) <= 8 or bool(count_known([name], _KNOWN)) or _is_meant_as_day(name)
+        said, is_known = roles.words(name), count_known([name], known) or _is_meant_as_day(name)
+        has_role = said & (roles.CASE_WORDS | roles.DATE_WORDS) and not said & roles.OTHER_WORDS
+        return bool(len(seen) <= 8 or is_known or has_role or not name[:1].islower())
 
     return read_table(path, options, expect=_KNOWN, keep=needed)
 
@@ -93,30 +100,52 @@ def layout_name(table: Table) -> str:
 
 def has_date_columns(table: Table) -> bool:
     """Return whether the table has a column for each day, as JHU's has."""
-    return not table.find(*DATE_COLUMNS) and any(map(_is_day, table.columns))
+    return "date" not in table.options.roles and not table.find(*DATE_COLUMNS) and any(map(_is_day, table.columns))
+
+
+def date_column(table: Table) -> str:
+    """Return the column that dates the rows."""
+    return roles.date_column(table, DATE_COLUMNS)
+
+
+def count_column(table: Table, measure: str, kind: CountKind | None) -> tuple[str, CountKind | None] | None:
+    """Return the column of "cases", "recovered" or "deaths", and what its header says it holds."""
+    names = _COUNT_COLUMNS[measure]
+    for role, its_kind in _ROLES.items() if measure == "cases" else ():
+        if column := roles.told(table, role):
+            return column, its_kind
+    for found_kind in (kind, None, *CountKind) if kind else names:
+        column = table.find(*names[found_kind])
+        if column and any(table.text(column)):
+            return column, CountKind.NEW if found_kind is None and layout_name(table) == "ECDC" else found_kind
+    if measure != "cases":
+        return None
+    if column := table.find(*(name for of_kind in names.values() for name in of_kind)):
+        raise InputError(f"{table.name}: the column '{column}' is empty.")
+    likely = roles.case_columns(table, [date_column(table)])
+    for role in sorted(likely, key=lambda role: _ROLES.get(role) != kind or not kind):
+        if len(likely[role]) > 1:
+            raise roles.unclear(table, role or "count", "which column holds the cases", likely[role])
+        if likely[role]:
+            return likely[role][0], _ROLES.get(role)
+    return None
 
 
 def find_reports(table: Table, measure: str, kind: CountKind | None) -> Reports | None:
     """Return the counts of "cases", "recovered" or "deaths", of `kind` if that is given."""
     if has_date_columns(table):
         return _across(table, kind) if measure == "cases" else None
-    date_column = table.require(*DATE_COLUMNS)
-    names = _COUNT_COLUMNS[measure]
-    for found_kind in (kind, None, *CountKind) if kind else names:
-        column = table.find(*names[found_kind])
-        if column and any(table.text(column)):
-            values = table.numbers(
-                column, blank=True, minimum=-MAX_COUNT, maximum=MAX_COUNT, counts=True
-            )
-            if found_kind is None and layout_name(table) == "ECDC":
-                found_kind = CountKind.NEW
-            days = table.dates(date_column)
-            return Reports(np.arange(len(table)), days, values, column, kind or found_kind)
-    if measure == "cases":
-        if column := table.find(*(name for of_kind in names.values() for name in of_kind)):
-            raise InputError(f"{table.name}: the column '{column}' is empty.")
-        table.require("cases", "new_cases", "total_cases")
-    return None
+    found = count_column(table, measure, kind)
+    if found is None and measure != "cases":
+        return None
+    days, spans = read_periods(table, date_column(table))
+    column, said = found or (roles.EACH_ROW, CountKind.NEW)
+    if column == roles.EACH_ROW:
+        values, kind = np.ones(len(table)), CountKind.NEW
+    else:
+        values = table.numbers(column, blank=True, minimum=-MAX_COUNT, maximum=MAX_COUNT, counts=True)
+    span = None if spans is None else int(spans[days.argmin()])
+    return Reports(np.arange(len(table)), days, values, column, kind or said, span)
 
 
 def _is_day(name: str) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from village_sim.files import roles
 from village_sim.files.headers import fold
 from village_sim.files.table import Table
 from village_sim.inputs.countries import (
@@ -14,6 +15,7 @@ from village_sim.inputs.countries import (
     NAME_COLUMNS,
     OLYMPIC_COLUMNS,
     PROVINCE_COLUMNS,
+    abbreviated_code,
     country_code,
     country_name,
     is_not_a_country,
@@ -21,9 +23,11 @@ from village_sim.inputs.countries import (
 )
 
 REGION_COLUMNS = (
-    *("region", "place", "area", "city", "county", "district", "prefecture", "name"),
+    *("region", "place", "area", "city", "county", "district", "prefecture", "admin2", "name"),
+    *("area name", "region name"),
     *("地区", "城市", "都道府県"),
 )
+_COUNTY_COLUMNS = ("admin2", "county", "district", "city")
 PLACE_COLUMNS = (*NAME_COLUMNS, *ISO_COLUMNS, *OLYMPIC_COLUMNS, *PROVINCE_COLUMNS, *REGION_COLUMNS)
 
 
@@ -34,13 +38,15 @@ class Places:
     names: NDArray[np.object_]
     iso3: NDArray[np.object_]
     provinces: NDArray[np.object_]
+    column: str = ""
 
 
-def identify_places(table: Table, regions: bool = False, teams: bool = False) -> Places | None:
+def identify_places(table: Table, regions: bool = False, teams: bool = False, wanted: str | None = None) -> Places | None:
     """Return the place of each row, or None if no column names places.
 
     With `regions`, names are taken as they stand, so that Georgia may be a state. With
-    `teams`, a code in place of a name is an Olympic one.
+    `teams`, a code in place of a name is an Olympic one. Where rows are counties within states,
+    the places are the states if `wanted` is one of those.
     """
     iso, olympic = table.find(*ISO_COLUMNS), table.find(*OLYMPIC_COLUMNS)
     province = table.find(*PROVINCE_COLUMNS)
@@ -49,13 +55,21 @@ def identify_places(table: Table, regions: bool = False, teams: bool = False) ->
     if regions and country and region and not all(table.text(region)):
         region = None
     name = (region or country) if regions else (country or region)
+    if given := roles.told(table, "place"):
+        name, iso, olympic = given, None, None
+        country = None if regions else given
     if name is None:
         return None
+    county = table.find(*_COUNTY_COLUMNS)
+    if regions and province and county and name in (county, province, country):
+        return _counties(table, province, county, wanted, by_state=given == province)
     if regions or not country:
         iso = olympic = None
-    wanted = (name, iso, olympic, province if name == country else None)
+    shown_by = (name, iso, olympic, province if name == country else None)
     empty = np.full(len(table), "", dtype=object)
-    columns = [table.text(column) if column else empty for column in wanted]
+    columns = [table.text(column) if column else empty for column in shown_by]
+    if county and county != name and not teams:
+        columns[3] = columns[3] + np.where(table.text(county) == "", "", "|") + table.text(county)
     positions, distinct = pd.factorize(pd.Series(zip(*columns, strict=True), dtype=object))
 
     found = []
@@ -68,11 +82,24 @@ def identify_places(table: Table, regions: bool = False, teams: bool = False) ->
         if not regions and (country or name != province):
             at_games = name == olympic or (teams and fold(name) not in ("iso3", "isocode", "iso"))
             text, code, part = _as_country(text, iso_text, olympic_text, part, at_games)
+            code = code or (abbreviated_code(text) if teams else None)
             if code and (name in (iso, olympic) or (teams and len(text) <= 3)):
                 text = country_name(code)
         shown = spelling.setdefault(code or fold(text) or text, text)
-        found.append((shown, code or "", fold(part)))
-    return Places(*np.array(found, dtype=object)[positions].T)
+        found.append((shown, code or "", "|".join(map(fold, part.split("|")))))
+    return Places(*np.array(found, dtype=object)[positions].T, name)
+
+
+def _counties(table: Table, state: str, county: str, wanted: str | None, by_state: bool) -> Places:
+    """Two counties of one name in different states are different places."""
+    states, counties = table.text(state), table.text(county)
+    if by_state or fold(wanted or "") in map(fold, filter(None, pd.unique(states))):
+        return Places(states, np.full(len(table), "", object), counties, state)
+    pairs = pd.DataFrame({"state": states, "county": counties}).drop_duplicates()
+    twice = pd.Series(counties).isin(pairs["county"][pairs["county"].duplicated()]).to_numpy()
+    names = np.where(counties == "", states, np.where(twice, counties + ", " + states, counties))
+    empty = np.full(len(table), "", object)
+    return Places(names, empty, empty, county)
 
 
 def _as_country(

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from village_sim.errors import InputError
+from village_sim.files import roles
 from village_sim.files.tables import AUTOMATIC, ReadOptions, Table, read_table
 from village_sim.inputs.countries import place_key
 from village_sim.inputs.places import PLACE_COLUMNS, Places, identify_places
@@ -26,7 +26,7 @@ def read_population(
         table = table.rows(table.text(county) == "")
     places = identify_places(table, regions)
     if places is None:
-        raise InputError(f"{table.name} needs a column named 'country' beside 'population'.")
+        raise roles.unclear(table, "place", "which column names the country")
     column = table.require(*POPULATION_COLUMNS)
     if (year := table.find("year")) is None:
         _refuse_conflicts(table, column, places)

@@ -4,6 +4,9 @@ import numpy as np
 import pandas as pd
 
 from village_sim.errors import InputError
+from village_sim.files.periods import unreported_days
+from village_sim.files.options import Span
+from village_sim.files.roles import EACH_ROW
 from village_sim.files.table import Table
 from village_sim.inputs.counts import CountKind
 from village_sim.inputs.layouts import Reports, layout_name
@@ -28,19 +31,32 @@ def running_totals(
     kind = reports.kind or _infer_kind(table, reports.column, counts, notes)
     days, series = np.nonzero(counts.notna().to_numpy().T)[::-1]
     steps = np.diff(days)[np.diff(series) == 0]
-    step_days = int(np.bincount(steps).argmax()) if len(steps) else 1
+    step_days = reports.span_days or (int(np.bincount(steps).argmax()) if len(steps) else 1)
     if step_days > 1:
         notes.append(
             f"Reports come every {step_days} days. Each is spread evenly over the {step_days} "
-            "days that end on its date."
+            "days that it covers. `span` says which those are."
         )
     if gaps := int(np.maximum(steps - step_days, 0).sum()):
         notes.append(f"{gaps:,} days with no report share the next report evenly.")
     if kind is CountKind.NEW:
         counts = _accumulate(counts, listed, step_days)
+    if table.options.span != Span.DAY and reports.column != EACH_ROW:
+        counts = _without_silent_days(counts, notes)
     totals = counts.interpolate(limit_area="inside").clip(lower=0)
     totals = _sum_provinces(totals, layout_name(table) == "JHU", notes)
     return totals.dropna(how="all", axis=1), kind
+
+
+def _without_silent_days(totals: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Blank the days on which a total only repeats, since nobody reported."""
+    silent = np.array([unreported_days(new) for new in totals.diff().to_numpy().T]).T
+    if silent.any():
+        notes.append(
+            f"{silent.sum():,} days repeat the total before a lump, week after week. They were "
+            "taken as days with no report. If they had no cases, add `span` day."
+        )
+    return totals.mask(silent)
 
 
 def new_counts(totals: pd.DataFrame) -> tuple[pd.DataFrame, int]:
@@ -75,8 +91,9 @@ def _by_day(
                 f"{table.name} starts on {reports.dates.min():%Y-%m-%d}, after "
                 f"{until:%Y-%m-%d}. Choose a later date."
             )
-    distinct = rows.drop_duplicates()
-    if repeats := len(set(reports.rows[rows.index.difference(distinct.index)])):
+    is_list = reports.column == EACH_ROW
+    distinct = rows.groupby(["series", "date"], as_index=False).sum() if is_list else rows.drop_duplicates()
+    if not is_list and (repeats := len(np.unique(reports.rows[rows.index.difference(distinct.index)]))):
         notes.append(f"{repeats:,} repeated rows were counted once.")
     given = distinct.dropna()
     if given.empty:
@@ -86,7 +103,7 @@ def _by_day(
         raise InputError(
             f"{table.name}, line {table.lines[row]}: a second, different count for "
             f"{places.names[row]} on {reports.dates[clash]:%Y-%m-%d}. Keep one row a place and "
-            "day, or tell them apart in a column named 'province'."
+            "day, or name the column that tells them apart: `columns` place=NAME."
         )
     days = pd.date_range(rows["date"].min(), rows["date"].max(), unit="ns")
     if len(days) * len(labels) > MAX_PLACE_DAYS:
@@ -94,8 +111,8 @@ def _by_day(
             f"{table.name}: {len(labels):,} places from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d} "
             f"are over the limit of {MAX_PLACE_DAYS:,} place-days. Check the first and last date."
         )
-    counts = np.full((len(days), len(labels)), np.nan)
-    listed = np.zeros(counts.shape, dtype=bool)
+    counts = np.full((len(days), len(labels)), 0.0 if is_list else np.nan)
+    listed = np.full(counts.shape, is_list)
     counts[days.get_indexer(given["date"]), given["series"]] = given["count"]
     listed[days.get_indexer(rows["date"]), rows["series"]] = True
     return pd.DataFrame(counts, days, labels), pd.DataFrame(listed, days, labels)
@@ -111,18 +128,18 @@ def _infer_kind(table: Table, column: str, counts: pd.DataFrame, notes: list[str
     if share <= limit:
         notes.append(
             f"{subject} {'seldom' if falls else 'never'} falls, so it was read as a running "
-            "total. If it holds new counts, add --counts new."
+            "total. If it holds new counts, add `counts` new."
         )
         return CountKind.CUMULATIVE
     if share >= _FALLS_OF_NEW_COUNTS:
         notes.append(
             f"{subject} often falls, so it was read as new counts. If it is a running total, "
-            "add --counts cumulative."
+            "add `counts` cumulative."
         )
         return CountKind.NEW
     raise InputError(
         f"{table.name}: the column '{column}' falls {falls} times and rises {rises} times, so it "
-        "could hold new cases or a running total. Add --counts new or --counts cumulative."
+        "could hold new cases or a running total. Add `counts` new or `counts` cumulative."
     )
 
 
@@ -144,11 +161,17 @@ def _sum_provinces(totals: pd.DataFrame, main_row_is_part: bool, notes: list[str
     """Sum each country's provinces. Outside JHU's layout, a national row already holds them."""
     names, provinces = (totals.columns.get_level_values(level) for level in (0, 1))
     if not main_row_is_part:
-        covered = (provinces != "") & names.isin(names[provinces == ""])
+        rows = set(zip(names, provinces, strict=True))
+        covered = np.array(
+            [
+                bool(part) and any((name, whole) in rows for whole in ("", part.rpartition("|")[0]))
+                for name, part in zip(names, provinces, strict=True)
+            ]
+        )
         if covered.any():
             notes.append("Where a country has a row of its own, its provinces were not added.")
         totals, names = totals.loc[:, ~covered], names[~covered]
     if names.has_duplicates:
-        notes.append(f"Provinces were summed in {names[names.duplicated()].nunique()} countries.")
+        notes.append(f"Provinces or other parts were summed in {names[names.duplicated()].nunique()} places.")
     summed = totals.ffill().T.groupby(names).sum(min_count=1).T
     return summed.where(totals.bfill().notna().T.groupby(names).any().T)

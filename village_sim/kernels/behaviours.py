@@ -172,8 +172,9 @@ def _swap(crowd: MovementState, person: int, vx: int, vy: int, tick: int) -> boo
 @called
 def _return_to_spot(crowd: MovementState, person: int, tick: int) -> None:
     """Send back someone who gave up their place, or a full hall would scatter its diners."""
-    cancel_timer(crowd, person)
-    crowd.walkers[index(person)].until -= tick  # a length again, until they are back
+    if crowd.walkers[index(person)].until != NEVER:
+        cancel_timer(crowd, person)
+        crowd.walkers[index(person)].until -= tick  # a length again, until they are back
     push(crowd, person, Behaviour.CHASE)
     start_trip(crowd, person, tick)
     activate(crowd, person)

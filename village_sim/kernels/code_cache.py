@@ -32,7 +32,7 @@ _SETTINGS = ("BOUNDSCHECK", "DEBUGINFO_DEFAULT", "DISABLE_JIT", "OPT")  # each c
 @cache
 def source_digest(*modules: str) -> str:
     """Return a digest of modules named like "kernels/walk", or of all the kernels."""
-    paths = [_HERE.parent / f"{name}.py" for name in modules] or sorted(_HERE.glob("*.py"))
+    paths = [_HERE.parent / f"{name}.py" for name in modules] or sorted(_HERE.rglob("*.py"))
     source = "".join(path.read_text(encoding="utf-8") for path in paths)
     return hashlib.sha256(source.encode()).hexdigest()[:16]
 

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from village_sim.kernels.compiling import called, index, inlined, kernel, whole
 from village_sim.kernels.movement_state import TAKEN, MovementState, Rows, cell_at
+from village_sim.kernels.recording import LEVELS, LONGEST_MEETING, pack, visit_at
 
 # Half of the eight neighbours, so that each pair is seen once.
 FORWARD = ((1, 0), (-1, 1), (0, 1), (1, 1))
@@ -22,10 +23,6 @@ PAIRING = np.dtype(
         ("samples", "u2"),
     ]
 )
-# A pairing as one of the two sees it: whom they met, and where that person stood.
-MEETING = np.dtype([("other", "i4"), ("cell", "i4"), ("start", "u2"), ("samples", "u2")])
-# Where one person's meetings of one day are, and their total length.
-DIARY = np.dtype([("first", "u4"), ("count", "u2"), ("samples", "u2")])
 _BRIEF_SAMPLES = 3
 
 
@@ -36,13 +33,6 @@ class Recorder(NamedTuple):
     latest: NDArray[np.int32]  # (people, 4): each person's last pairing in each forward direction
     pairs: NDArray[np.uint16]  # seen today at each flat cell
     used: NDArray[np.int64]  # one value: the pairings in use
-
-
-class Recording(NamedTuple):
-    """The meetings of some days, person by person."""
-
-    diaries: Rows  # (days, people)
-    meetings: Rows
 
 
 @called
@@ -70,6 +60,7 @@ def record_pairs(crowd: MovementState, recorder: Recorder, sample: int) -> None:
             if recorder.latest[person, direction] >= 0:
                 last = recorder.pairings[index(recorder.latest[person, direction])]
                 unbroken = last.start + last.samples == sample
+                unbroken &= last.samples < LONGEST_MEETING
                 if unbroken and last.second == other and last.first_cell == cell:
                     last.samples += 1
                     continue
@@ -81,7 +72,27 @@ def record_pairs(crowd: MovementState, recorder: Recorder, sample: int) -> None:
 
 
 @kernel
-def file_meetings(pairings: Rows, diaries: Rows, meetings: Rows) -> None:
+def grade_pairings(
+    pairings: Rows, first_visit: NDArray[np.uint32], visits: Rows, habits: Rows, activity: float
+) -> tuple[NDArray[np.uint8], NDArray[np.float64]]:
+    """Return the level of each pairing, and the samples of contact at each level.
+
+    Essential workers go out at any level, and their own contacts are not in the sum.
+    """
+    levels, samples = np.empty(len(pairings), np.uint8), np.zeros(LEVELS)
+    for row, pairing in enumerate(pairings):
+        level, counted = 0.0, 0
+        for person in (pairing.first, pairing.second):
+            visit = visit_at(first_visit, visits, whole(person), whole(pairing.start))
+            if not habits[visit.habit].essential:
+                level, counted = max(level, visit.level / activity), counted + 1
+        levels[row] = min(whole(level * LEVELS), LEVELS - 1)
+        samples[levels[row]] += counted * pairing.samples
+    return levels, samples
+
+
+@kernel
+def file_meetings(pairings: Rows, levels: NDArray[np.uint8], diaries: Rows, meetings: Rows) -> None:
     """Fill one day's zeroed diaries, and twice as many meetings as pairings.
 
     Each person's long meetings come first. They hold most of the exposure, so a search through it
@@ -97,13 +108,14 @@ def file_meetings(pairings: Rows, diaries: Rows, meetings: Rows) -> None:
         diaries[person].first = cursor[person] = filled
         filled += diaries[person].count
     for brief in (False, True):
-        for pairing in pairings:
+        for row, pairing in enumerate(pairings):
             if (pairing.samples <= _BRIEF_SAMPLES) == brief:
+                start, samples = whole(pairing.start), whole(pairing.samples)
                 for person, other, cell in (
                     (pairing.first, pairing.second, pairing.second_cell),
                     (pairing.second, pairing.first, pairing.first_cell),
                 ):
                     meeting = meetings[cursor[person]]
-                    meeting.other, meeting.cell = other, cell
-                    meeting.start, meeting.samples = pairing.start, pairing.samples
+                    meeting.bits = pack(whole(other), whole(cell), start, samples)
+                    meeting.level = levels[row]
                     cursor[person] += 1

@@ -2,159 +2,259 @@
 
 Time is continuous. Each case is given an amount of exposure, exponentially distributed, and gets a
 chance to infect whoever is beside them when it runs out: a Poisson process at the peak hazard,
-along the time spent beside others. Stage, masks and vaccination then thin those chances. Removal
+along the time spent beside others. Stage, masks and vaccination then thin those chances. Detection
 works alike, so its rate may change from day to day.
 """
 
 import math
 
-import numpy as np
-from numpy.typing import NDArray
-
 from village_sim.kernels.compiling import called, index, inlined, kernel, whole
 from village_sim.kernels.confinement import isolate
-from village_sim.kernels.disease_state import SUSCEPTIBLE, DiseaseState, is_free
+from village_sim.kernels.disease_state import SUSCEPTIBLE, DiseaseState, group_of, is_free
 from village_sim.kernels.movement_state import NOBODY, Row
 from village_sim.kernels.random import below, exponential, gamma, uniform
-from village_sim.kernels.states import Place, Purpose
+from village_sim.kernels.states import Place, Purpose, Route
+from village_sim.kernels.viral_load import above, draw_curve, on_the_lines
+
+AT_ONSET = -1.0  # in place of the age of an infection: just as I begins
+
+
+@inlined
+def draw_course(epidemic: DiseaseState, who: int, time: float, age: float) -> Row:
+    """Return the next free case, with the course of an infection that is so old at `time`."""
+    rules, key = epidemic.rules.village[0], epidemic.progress[0].key
+    case = epidemic.cases[index(epidemic.progress[0].cases)]
+    case.person, case.infected_at, case.found, case.recovers_at = who, time, False, math.inf
+    symptoms = uniform(key, who, Purpose.SYMPTOMS, whole(0))
+    case.asymptomatic = symptoms < rules.asymptomatic_share
+    if rules.viral_load:
+        case.reports = not case.asymptomatic and symptoms > 1 - rules.isolating_share
+        draw_curve(rules, key, who, case, time - max(age, 0.0))
+        if age == AT_ONSET:
+            draw_curve(rules, key, who, case, 2 * time - case.onset_at)
+        case.onset_at = time if age == AT_ONSET else max(case.onset_at, time)
+        case.removed_at = max(case.removed_at, case.onset_at)
+        case.hazard_left = exponential(key, who, Purpose.DETECTION, whole(0))
+        return case
+    case.onset_at = case.cleared_at = case.rises_at = time
+    if age != AT_ONSET:
+        case.onset_at += rules.incubation_days * gamma(
+            key, who, Purpose.INCUBATION, rules.incubation_shape
+        )
+    case.symptoms_at, case.removed_at, case.reports = case.onset_at, math.inf, False
+    case.hazard_left = gamma(key, who, Purpose.REMOVAL, rules.infectious_shape)
+    if rules.infectious_days < math.inf:
+        case.recovers_at = case.onset_at + rules.infectious_days * case.hazard_left
+        case.hazard_left = exponential(key, who, Purpose.DETECTION, whole(0))
+    return case
+
+
+@called
+def admit_case(epidemic: DiseaseState, source: int, cell: int, place: int, route: int) -> None:
+    """Make a case of the susceptible person whose course has just been drawn."""
+    rules, progress = epidemic.rules.village[0], epidemic.progress[0]
+    case, key = epidemic.cases[index(progress.cases)], progress.key
+    who = whole(case.person)
+    person = epidemic.people[index(who)]
+    person.case = epidemic.ongoing[index(progress.ongoing)] = progress.cases
+    progress.cases += 1
+    progress.ongoing += 1
+
+    case.source, case.cell, case.place, case.route = source, cell, place, route
+    case.generation = (
+        0 if source < 0 else epidemic.cases[epidemic.people[source].case].generation + 1
+    )
+    if not rules.viral_load and case.infected_at < person.isolated_from <= person.leaves:
+        case.removed_at = person.isolated_from  # a false positive is on its way
+
+    strength = max(case.peak - rules.infectious_above, 0.0) if rules.viral_load else 1.0
+    if is_vaccinated(epidemic, who):
+        strength *= rules.vaccinated_infectiousness
+    if rules.dispersion > 0:
+        strength *= gamma(key, who, Purpose.INFECTIOUSNESS, rules.dispersion)
+    if case.asymptomatic:
+        strength *= rules.asymptomatic_factor
+    case.strength = strength if case.generation < rules.generations else 0.0
+    case.mean_exposure = 1 / (rules.peak_hazard * case.strength)
+    case.chances, case.exposure_left, case.puffs, case.air_left = 0, 0.0, 0, 0.0
+    renew_exposure(epidemic, case)
+    if rules.air:
+        renew_air(epidemic, case)
+    spend_day(epidemic, case)
 
 
 @called
 def infect(
-    epidemic: DiseaseState, who: int, time: float, source: int, cell: int, place: int, in_i: bool
+    epidemic: DiseaseState, who: int, time: float, source: int, cell: int, place: int, route: int
 ) -> None:
-    """Make a susceptible person a case, in E unless `in_i`, and draw their course."""
-    rules, person = epidemic.rules[0], epidemic.people[index(who)]
-    person.case = epidemic.ongoing[index(rules.ongoing)] = rules.cases
-    case, key = epidemic.cases[index(rules.cases)], rules.key
-    rules.cases += 1
-    rules.ongoing += 1
+    """Put a susceptible person in E."""
+    draw_course(epidemic, who, time, 0.0)
+    admit_case(epidemic, source, cell, place, route)
 
-    case.person, case.source, case.cell, case.place = who, source, cell, place
-    case.generation = (
-        0 if source < 0 else epidemic.cases[epidemic.people[source].case].generation + 1
-    )
-    case.infected_at = case.onset_at = time
-    if not in_i:
-        case.onset_at += rules.incubation_days * gamma(
-            key, who, Purpose.INCUBATION, rules.incubation_shape
-        )
-    # Someone infected while a false positive is on its way is removed by it.
-    case.removed_at = person.isolated_from if person.isolated_from > time else math.inf
-    case.hazard_left = gamma(key, who, Purpose.REMOVAL, rules.infectious_shape)
-    case.asymptomatic = uniform(key, who, Purpose.SYMPTOMS, whole(0)) < rules.asymptomatic_share
 
-    hazard = rules.peak_hazard * person.transmissibility
-    if rules.dispersion > 0:
-        hazard *= gamma(key, who, Purpose.INFECTIOUSNESS, rules.dispersion)
-    if case.asymptomatic:
-        hazard *= rules.asymptomatic_factor
-    case.mean_exposure = 1 / hazard if case.generation < rules.generations else math.inf
-    case.chances, case.exposure_left = 0, 0.0
-    renew_exposure(epidemic, case)
-    _progress(epidemic, case)
+@called
+def import_case(epidemic: DiseaseState, who: int, time: float, age: float, place: int) -> None:
+    """Make a case of a susceptible person who was infected elsewhere, so long before."""
+    draw_course(epidemic, who, time, age)
+    admit_case(epidemic, whole(NOBODY), whole(NOBODY), place, whole(Route.NEAR.value))
 
 
 @inlined
 def renew_exposure(epidemic: DiseaseState, case: Row) -> None:
     """Draw the exposure that leads to a case's next chance to infect."""
     case.chances += 1
-    draw = exponential(
-        epidemic.rules[0].key, whole(case.person), Purpose.EXPOSURE, whole(case.chances)
-    )
+    key = epidemic.progress[0].key
+    draw = exponential(key, whole(case.person), Purpose.EXPOSURE, whole(case.chances))
     case.exposure_left += case.mean_exposure * draw
+
+
+@inlined
+def renew_air(epidemic: DiseaseState, case: Row) -> None:
+    """Draw the time in rooms that leads to a case's next quantum."""
+    case.puffs += 1
+    draw = exponential(epidemic.progress[0].key, whole(case.person), Purpose.PUFF, whole(case.puffs))
+    case.air_left += draw / case.strength
 
 
 @inlined
 def stage_factor(epidemic: DiseaseState, case: Row, time: float) -> float:
     """Return a case's hazard at a time, over their peak hazard."""
-    rules = epidemic.rules[0]
+    rules = epidemic.rules.village[0]
     factor = rules.exposed_factor if time < case.onset_at else rules.infectious_factor
+    if rules.viral_load and factor > 0:
+        floor = rules.infectious_above
+        factor = (on_the_lines(case, time) - floor) / (case.peak - floor)
     return factor if case.infected_at < time < case.removed_at else 0.0
+
+
+@inlined
+def _has(epidemic: DiseaseState, who: int, trait: Purpose, share: float) -> bool:
+    """A trait is a draw that never changes, so raising its share adds people and drops none."""
+    return share > 0 and uniform(epidemic.progress[0].traits_key, who, trait, whole(0)) < share
+
+
+@inlined
+def is_vaccinated(epidemic: DiseaseState, who: int) -> bool:
+    """Return whether a person is vaccinated."""
+    return _has(epidemic, who, Purpose.VACCINATED, group_of(epidemic, who).vaccinated_share)
+
+
+@inlined
+def susceptibility(epidemic: DiseaseState, who: int) -> float:
+    """Return a person's hazard, over that of someone unprotected."""
+    if epidemic.people[index(who)].case != SUSCEPTIBLE:
+        return 0.0
+    vaccinated = is_vaccinated(epidemic, who)
+    return epidemic.rules.village[0].vaccinated_susceptibility if vaccinated else 1.0
+
+
+@inlined
+def through_mask(epidemic: DiseaseState, who: int, room: Row) -> float:
+    """Return the share of the hazard that passes a person's face in a room."""
+    masked = _has(epidemic, who, Purpose.MASKED, group_of(epidemic, who).mask_share)
+    return room.mask_factor if masked else 1.0
+
+
+@inlined
+def room_at(epidemic: DiseaseState, cell: int) -> Row:
+    """Return the rules of the place that a flat cell belongs to."""
+    return epidemic.rules.rooms[epidemic.zones[index(cell)]]
+
+
+@inlined
+def chance_draw(epidemic: DiseaseState, case: Row) -> float:
+    """Return the number that decides a case's present chance to infect a neighbour."""
+    key = epidemic.progress[0].key
+    return uniform(key, whole(case.person), Purpose.TRANSMISSION, whole(case.chances))
 
 
 @inlined
 def transmits(epidemic: DiseaseState, case: Row, who: int, time: float, cell: int) -> bool:
     """Decide a case's present chance to infect a person at a cell."""
-    rules = epidemic.rules[0]
-    source, target = epidemic.people[index(case.person)], epidemic.people[index(who)]
-    chance = stage_factor(epidemic, case, time) * target.susceptibility
-    if source.masked | target.masked:
-        mask = (
-            rules.dining_mask_factor if epidemic.zones[cell] == Place.DINING else rules.mask_factor
-        )
-        chance *= mask * mask if source.masked & target.masked else mask
-    draw = uniform(rules.key, whole(case.person), Purpose.TRANSMISSION, whole(case.chances))
-    both_free = is_free(source, time) & is_free(target, time)
-    return (draw < chance) & (target.case == SUSCEPTIBLE) & both_free
+    draw, chance = chance_draw(epidemic, case), stage_factor(epidemic, case, time)
+    if draw >= chance:
+        return False
+    source = whole(case.person)
+    chance *= susceptibility(epidemic, who)
+    if epidemic.rules.village[0].masks:
+        room = room_at(epidemic, cell)
+        chance *= through_mask(epidemic, source, room) * through_mask(epidemic, who, room)
+    both_free = is_free(epidemic.people[index(source)], time)
+    return (draw < chance) & both_free & is_free(epidemic.people[index(who)], time)
 
 
 @inlined
-def _progress(epidemic: DiseaseState, case: Row) -> None:
-    """Spend today's time in I, and fix the moment of removal if it falls today."""
-    rules = epidemic.rules[0]
-    start = max(case.onset_at, float(rules.day))
-    rate = rules.recovery_rate if case.asymptomatic else rules.removal_rate
-    hazard = rate * max(rules.day + 1 - start, 0.0)
+def _spend(case: Row, start: float, end: float, rate: float) -> float:
+    """Use up a case's hazard over a span. Return the moment that it runs out, if it does."""
+    hazard = rate * max(end - start, 0.0)
     if hazard <= case.hazard_left:
         case.hazard_left -= hazard
+        return math.inf
+    time, case.hazard_left = start + case.hazard_left / rate, math.inf
+    return time
+
+
+@inlined
+def spend_day(epidemic: DiseaseState, case: Row) -> None:
+    """Let today pass for a case, and fix their detection or recovery if it falls today."""
+    rules, day = epidemic.rules.village[0], float(epidemic.progress[0].day)
+    if rules.viral_load:
+        if not case.found:
+            _test_at_random(epidemic, case, day)
         return
-    time = start + case.hazard_left / rate
-    if time < case.removed_at:
+    if case.onset_at >= day + 1:
+        return
+    who = whole(case.person)
+    test_rate = group_of(epidemic, who).test_rate if rules.tests_at_a_rate else 0.0
+    rate = max(rules.removal_rate, test_rate)
+    if case.asymptomatic and rules.infectious_days < math.inf:
+        rate = test_rate
+    by_rate = _spend(case, max(case.onset_at, day), day + 1, rate)
+    time = min(by_rate, case.recovers_at)
+    if time < min(case.removed_at, day + 1):
         case.removed_at = time
-        if not case.asymptomatic and epidemic.people[index(case.person)].present:
-            isolate(epidemic, whole(case.person), time)
+        # Without symptoms, only the tests' part of the rate is detection. The rest is recovery.
+        tested = uniform(epidemic.progress[0].key, who, Purpose.DETECTION, whole(1)) * rate
+        if not case.asymptomatic or (time == by_rate and tested < test_rate):
+            isolate(epidemic, who, time, time)
 
 
-@kernel
-def start_day(epidemic: DiseaseState, day: int) -> None:
-    """Move to a new day under the present rules: drop the removed, and find today's removals."""
-    rules = epidemic.rules[0]
-    rules.day = day
-    epidemic.ledger[day + 1].test_rate = rules.test_rate
-    remaining = 0
-    for slot in range(rules.ongoing):
+@called
+def _test_at_random(epidemic: DiseaseState, case: Row, day: float) -> None:
+    """Under viral load, tests at a rate find a case while the load is above their limit."""
+    rules, who = epidemic.rules.village[0], whole(case.person)
+    now = max(day, case.infected_at)
+    if rules.tests_at_a_rate:
+        start, end = above(case, rules, rules.limit)
+        rate = group_of(epidemic, who).test_rate * rules.swab
+        swabbed_at = _spend(case, max(start, now), min(end, day + 1), rate)
+        if swabbed_at < math.inf:
+            isolate(epidemic, who, swabbed_at + rules.delay_days, swabbed_at)
+
+
+@called
+def progress_cases(epidemic: DiseaseState) -> None:
+    """Drop the cases that are over, and let today pass for the rest."""
+    progress, remaining = epidemic.progress[0], 0
+    for slot in range(progress.ongoing):
         number = epidemic.ongoing[index(slot)]
         case = epidemic.cases[index(number)]
-        if case.removed_at > day:
-            _progress(epidemic, case)
+        if max(case.removed_at, case.cleared_at) >= progress.day:
+            spend_day(epidemic, case)
             epidemic.ongoing[index(remaining)] = number
             remaining += 1
-    rules.ongoing = remaining
+    progress.ongoing = remaining
 
 
 @kernel
 def seed_cases(epidemic: DiseaseState, infectious: int, exposed: int) -> None:
     """Infect people at random at time 0. There must be that many present."""
-    rules, attempt = epidemic.rules[0], whole(0)
-    while rules.cases < infectious + exposed:
-        who = below(rules.key, whole(0), Purpose.INITIAL_CASE, attempt, len(epidemic.people))
+    progress, attempt = epidemic.progress[0], whole(0)
+    while progress.cases < infectious + exposed:
+        who = below(progress.key, whole(0), Purpose.INITIAL_CASE, attempt, len(epidemic.people))
         attempt += 1
-        if epidemic.people[who].case == SUSCEPTIBLE and epidemic.people[who].present:
-            nobody, place = whole(NOBODY), whole(Place.INITIAL.value)
-            infect(epidemic, who, 0.0, nobody, nobody, place, rules.cases < infectious)
+        if epidemic.people[who].case == SUSCEPTIBLE and epidemic.people[who].arrives == 0:
+            age = AT_ONSET if progress.cases < infectious else 0.0
+            import_case(epidemic, who, 0.0, age, whole(Place.INITIAL.value))
 
 
-@kernel
-def infect_all(
-    epidemic: DiseaseState,
-    people: NDArray[np.int64],
-    sources: NDArray[np.int64],
-    cells: NDArray[np.int64],
-    place: int,
-    time: float,
-) -> None:
-    """Infect those of the people who are susceptible."""
-    for row in range(len(people)):
-        if epidemic.people[people[row]].case == SUSCEPTIBLE:
-            infect(epidemic, people[row], time, sources[row], cells[row], place, bool(0))
-
-
-@kernel
-def hazards_per_sample(epidemic: DiseaseState, time: float) -> NDArray[np.float64]:
-    """Return the hazard that each person poses to an unprotected neighbour."""
-    hazards = np.zeros(len(epidemic.people))
-    for number in epidemic.ongoing[: epidemic.rules[0].ongoing]:
-        case = epidemic.cases[number]
-        hazards[case.person] = stage_factor(epidemic, case, time) / case.mean_exposure
-    return hazards

@@ -1,14 +1,17 @@
-"""The state of an epidemic: people, cases, rules, and the daily ledger. Times are in days."""
+"""The state of an epidemic: people, cases, rules, and the daily ledger.
 
-import math
+Times are in days. An event at a midnight belongs to the day that then begins, so each daily row
+shows the village just before that morning's measures.
+"""
+
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from village_sim.kernels.compiling import index, inlined, kernel
+from village_sim.kernels.compiling import index, inlined, kernel, whole
 from village_sim.kernels.movement_state import Row, Rows
-from village_sim.kernels.states import Health
+from village_sim.kernels.states import Health, Place, Status
 
 SUSCEPTIBLE = -1  # values of a person's `case`, besides its row in `cases`
 IMMUNE = -2
@@ -16,108 +19,177 @@ IMMUNE = -2
 PERSON = np.dtype(
     [
         ("case", "i4"),
-        ("present", "?"),
-        ("masked", "?"),
-        ("susceptibility", "f4"),
-        ("transmissibility", "f4"),
+        ("group", "i2"),
+        ("watched", "?"),  # listed in `DiseaseState.watched`
+        ("arrives", "f4"),
+        ("swab_days", "f4"),  # from the swab that found them to their isolation
+        ("leaves", "f8"),
         ("isolated_from", "f8"),
         ("isolated_until", "f8"),
         ("quarantined_from", "f8"),
         ("quarantined_until", "f8"),
+        ("tested_from", "f4"),  # a contact who is tested daily in place of quarantine
+        ("tested_until", "f4"),
     ],
     align=True,
 )
 
+# What the daily loops read comes first, in one cache line.
 CASE = np.dtype(
     [
-        ("infected_at", "f8"),
-        ("onset_at", "f8"),
-        ("removed_at", "f8"),  # infinite until the day of removal begins
-        ("hazard_left", "f8"),  # removal comes when the accumulated rate has used this up
+        ("infected_at", "f8"),  # or arrived, if that was later
+        ("onset_at", "f8"),  # I begins
+        ("removed_at", "f8"),  # infinite until it is known
+        ("hazard_left", "f8"),  # detection comes when the accumulated rate has used this up
         ("exposure_left", "f8"),  # samples beside others until the next chance to infect
         ("mean_exposure", "f8"),
+        ("cleared_at", "f8"),  # nothing happens to the case after this and `removed_at`
         ("person", "i4"),
+        ("chances", "i4"),
+        ("recovers_at", "f8"),
+        ("symptoms_at", "f8"),
+        ("air_left", "f8"),  # as `exposure_left`, for the quanta that someone will inhale
+        ("strength", "f8"),  # peak infectiousness, relative to the rules' hazards
+        ("rises_at", "f8"),  # these six are the curve of the viral load
+        ("peaks_at", "f8"),
+        ("peak", "f4"),
+        ("rise", "f4"),  # slopes, a day
+        ("fall", "f4"),
+        ("tail_days", "f4"),
         ("source", "i4"),
         ("cell", "i4"),
-        ("chances", "i4"),
         ("generation", "i4"),
+        ("puffs", "i4"),
         ("place", "i1"),
+        ("route", "i1"),
         ("asymptomatic", "?"),
+        ("reports", "?"),  # isolates on symptoms, under viral load
+        ("found", "?"),
     ],
     align=True,
 )
 
-# Row d holds what changed after midnight d − 1, up to and including midnight d.
+# People with consecutive numbers who are planned to come and go together.
+COHORT = np.dtype(
+    [*((name, "i8") for name in ("first", "end", "group", "arrives", "leaves")), ("prevalence", "f8")]
+)
+# A quantum on its way to whoever holds a spot at some time.
+PUFF = np.dtype([("time", "f8"), ("draw", "f8"), ("source", "i8"), ("spot", "i8")])
 LEDGER = np.dtype(
     [
         (name, "f8")
-        for name in ("present", "isolated", "quarantined", "detected", "tests", "test_rate")
-    ]
-)
-
-RULES = np.dtype(
-    [(name, "i8") for name in ("key", "day", "cases", "ongoing", "samples_per_day", "generations")]
-    + [
-        (name, "f8")
         for name in (
-            "peak_hazard",  # per sample, in the more infectious stage
-            "exposed_factor",  # each stage's hazard over the peak
-            "infectious_factor",
-            "incubation_days",
-            "incubation_shape",
-            "infectious_shape",
-            "dispersion",  # 0: none
-            "asymptomatic_share",
-            "asymptomatic_factor",
-            "removal_rate",
-            "recovery_rate",
-            "test_rate",
-            "isolation_days",
-            "mask_factor",
-            "dining_mask_factor",
+            *("present", "isolated", "quarantined", "held"),  # at the day's end
+            *("detected", "kept_home", "missed_events", "outings_lost", "minutes_waited", "masked"),
+            *("tests", "tests_by_rule"),  # those taken one by one, and those the census works out
         )
     ]
 )
+PROGRESS = np.dtype(
+    [(name, "i8") for name in ("key", "traits_key", "day", "cases", "ongoing", "watched", "puffs")]
+)
+
+
+class Rules(NamedTuple):
+    """What one policy comes to. `model/rules.py` names the fields, and all replicates share it."""
+
+    village: Rows  # one row
+    groups: Rows
+    rooms: Rows  # one for each place, then for each bus and venue, and last the paths
+    competes: NDArray[np.float64]  # (groups, days): the share of the group that competes
 
 
 class DiseaseState(NamedTuple):
-    """Everything about the disease in one replicate."""
+    """Everything about the disease in one replicate. `progress` says how much of each is in use."""
 
     people: Rows
-    cases: Rows  # in order of infection; the first `rules.cases` are in use
-    ongoing: NDArray[np.int32]  # cases not yet removed; the first `rules.ongoing` are in use
-    ledger: Rows  # (days + 2): the last row takes whatever falls after closing
-    zones: NDArray[np.uint8]  # the Place of each flat cell
-    rules: Rows  # one row
+    cases: Rows  # in order of infection
+    ongoing: NDArray[np.int32]  # cases that may still do or show anything
+    watched: NDArray[np.int32]  # people whose days may differ from their cohort's
+    puffs: Rows
+    ledger: Rows  # (days + 1, groups): row d is the day that ends at midnight d
+    progress: Rows  # one row
+    cohorts: Rows
+    zones: NDArray[np.int32]  # the room of each flat cell
+    spot_cells: NDArray[np.int32]
+    rules: Rules
 
 
 @inlined
-def ledger_row(epidemic: DiseaseState, time: float) -> int:
-    """Return the first daily row that shows an event at `time`."""
-    return index(math.ceil(min(time, len(epidemic.ledger) - 1)))
-
-
-@inlined
-def is_isolated(person: Row, time: float) -> bool:
-    """Return whether a person is in isolation."""
-    return (person.isolated_from <= time) & (time < person.isolated_until)
+def status_of(person: Row, time: float) -> int:
+    """Return a person's one Status. Isolation holds them past their departure; quarantine not."""
+    isolated = (person.isolated_from <= time) & (time < person.isolated_until)
+    if time >= person.leaves:
+        held = isolated & (person.isolated_from <= person.leaves)
+        return Status.HELD.value if held else Status.GONE.value
+    if time < person.arrives:
+        return Status.EXPECTED.value
+    if isolated:
+        return Status.ISOLATED.value
+    quarantined = (person.quarantined_from <= time) & (time < person.quarantined_until)
+    return Status.QUARANTINED.value if quarantined else Status.FREE.value
 
 
 @inlined
 def is_free(person: Row, time: float) -> bool:
-    """Return whether a person is in the village, and neither isolated nor in quarantine."""
-    quarantined = (person.quarantined_from <= time) & (time < person.quarantined_until)
-    return person.present & (not quarantined) & (not is_isolated(person, time))
+    """Return whether a person may go about the village."""
+    return status_of(person, time) == Status.FREE.value
+
+
+@inlined
+def is_at_large(person: Row, time: float) -> bool:
+    """Return whether a person is free or in quarantine, and so sleeps in their room and is tested."""
+    status = status_of(person, time)
+    return (status == Status.FREE.value) | (status == Status.QUARANTINED.value)
+
+
+@inlined
+def group_of(epidemic: DiseaseState, who: int) -> Row:
+    """Return the rules of a person's group."""
+    return epidemic.rules.groups[index(epidemic.people[index(who)].group)]
+
+
+@inlined
+def cohort_of(epidemic: DiseaseState, who: int) -> Row:
+    """Return a person's cohort."""
+    low, high = 0, len(epidemic.cohorts) - 1
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if epidemic.cohorts[middle].end <= who else (low, middle)
+    return epidemic.cohorts[low]
+
+
+@inlined
+def is_expected(epidemic: DiseaseState, who: int, day: int) -> bool:
+    """Return whether a person's cohort is in the village on a day. They may have left before it."""
+    person = epidemic.people[index(who)]
+    return person.arrives <= day and (day < person.leaves or day < cohort_of(epidemic, who).leaves)
+
+
+@inlined
+def today_of(epidemic: DiseaseState, who: int) -> Row:
+    """Return today's row of the ledger for a person's group."""
+    row = min(epidemic.progress[0].day + 1, len(epidemic.ledger) - 1)
+    return epidemic.ledger[index(row), index(epidemic.people[index(who)].group)]
 
 
 @kernel
-def health_at(epidemic: DiseaseState, time: float) -> NDArray[np.uint8]:
+def statuses_at(people: Rows, time: float) -> NDArray[np.uint8]:
+    """Return everyone's Status."""
+    statuses = np.empty(len(people), np.uint8)
+    for who in range(len(people)):
+        statuses[who] = status_of(people[who], time)
+    return statuses
+
+
+@kernel
+def health_at(people: Rows, cases: Rows, time: float) -> NDArray[np.uint8]:
     """Return everyone's Health at a time of today or before."""
-    health = np.empty(len(epidemic.people), dtype=np.uint8)
-    for person in range(len(health)):
-        immune = epidemic.people[person].case == IMMUNE
-        health[person] = Health.REMOVED.value if immune else Health.SUSCEPTIBLE.value
-    for case in epidemic.cases[: epidemic.rules[0].cases]:
+    health = np.empty(len(people), dtype=np.uint8)
+    for who in range(len(health)):
+        immune = people[who].case == IMMUNE
+        health[who] = Health.REMOVED.value if immune else Health.SUSCEPTIBLE.value
+    for case in cases:
         if time >= case.removed_at:
             health[case.person] = Health.REMOVED.value
         elif time >= case.onset_at:
@@ -127,14 +199,38 @@ def health_at(epidemic: DiseaseState, time: float) -> NDArray[np.uint8]:
     return health
 
 
+@inlined
+def _row(time: float, days: int) -> int:
+    """Return the first daily row that shows an event, or the one after closing."""
+    return index(whole(min(time, days)) + 1)
+
+
 @kernel
-def count_events(epidemic: DiseaseState) -> NDArray[np.int64]:
-    """Count by ledger row: infections, imports, ends of E, symptom onsets, and removals."""
-    counts = np.zeros((5, len(epidemic.ledger)), dtype=np.int64)
-    for case in epidemic.cases[: epidemic.rules[0].cases]:
-        counts[0, ledger_row(epidemic, case.infected_at)] += 1
-        counts[1, ledger_row(epidemic, case.infected_at)] += case.source < 0
-        counts[2, ledger_row(epidemic, min(case.onset_at, case.removed_at))] += 1
-        counts[3, ledger_row(epidemic, case.onset_at)] += not case.asymptomatic
-        counts[4, ledger_row(epidemic, case.removed_at)] += 1
+def count_events(cases: Rows, days: int) -> NDArray[np.int64]:
+    """Count by daily row: infections, imports, ends of E, symptom onsets, and removals."""
+    counts = np.zeros((5, days + 2), dtype=np.int64)
+    for case in cases:
+        entered = index(0) if case.place == Place.INITIAL else _row(case.infected_at, days)
+        counts[0, entered] += 1
+        counts[1, entered] += case.source < 0
+        for kind, time, counted in (
+            (2, min(case.onset_at, case.removed_at), True),
+            (3, case.symptoms_at, (not case.asymptomatic) & (case.symptoms_at >= case.infected_at)),
+            (4, case.removed_at, True),
+        ):
+            counts[kind, entered if time <= case.infected_at else _row(time, days)] += counted
     return counts
+
+
+@kernel
+def days_of_export(people: Rows, cases: Rows, groups: Rows, days: int) -> NDArray[np.int64]:
+    """Return for each case the daily row in which they took the infection home, or else −1."""
+    rows = np.full(len(cases), -1)
+    for number, case in enumerate(cases):
+        person = people[case.person]
+        leaves = min(person.leaves, days)
+        if person.isolated_from <= leaves < person.isolated_until:
+            leaves = person.isolated_until
+        if groups[person.group].travels and case.infected_at <= leaves < case.removed_at:
+            rows[number] = min(whole(min(leaves, days)) + 1, days)
+    return rows

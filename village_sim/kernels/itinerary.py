@@ -1,7 +1,10 @@
 """Outings: setting out, arriving, coming back, and being sent away."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from village_sim.kernels.behaviours import avoid, start_trip, stay
-from village_sim.kernels.compiling import called, inlined, whole
+from village_sim.kernels.compiling import called, inlined, kernel, whole
 from village_sim.kernels.movement_state import (
     FREE,
     NEVER,
@@ -13,13 +16,18 @@ from village_sim.kernels.movement_state import (
     pop,
     push,
 )
-from village_sim.kernels.random import below
-from village_sim.kernels.states import Behaviour, Place, Purpose
-from village_sim.kernels.timers import activate, cancel_timer, go_outdoors, set_timer
+from village_sim.kernels.rides import BUS_OUT, RETURNED, ride_on
+from village_sim.kernels.spots import (
+    admits,
+    clinic_door,
+    log_visit,
+    release_spot,
+    sit_down,
+    take_spot,
+)
+from village_sim.kernels.states import Behaviour, Place
+from village_sim.kernels.timers import activate, cancel_timer, go_indoors, go_outdoors, set_timer
 
-REACH_CELLS = 700  # 1.4 km: all of the usual village, and the nearby quarters of a larger one
-REACH_TRIES = 128
-SPOT_TRIES = 48
 DOOR_RETRY_TICKS = 2
 SPOT_RETRIES_PER_DAY = 720  # that is, every two minutes
 
@@ -28,13 +36,15 @@ SPOT_RETRIES_PER_DAY = 720  # that is, every two minutes
 def end_stay(crowd: MovementState, person: int, tick: int) -> None:
     """Act on a timer: leave the room for the next outing, or set off for home."""
     walker = crowd.walkers[person]
+    if walker.depth > 0 and crowd.agendas[person].leg and ride_on(crowd, person, tick):
+        return
     indoors = walker.indoors
     if indoors and look_at(crowd, whole(walker.x), whole(walker.y)) != FREE:
         walker.until = tick + DOOR_RETRY_TICKS
         set_timer(crowd, person)
         return
     if walker.depth > 0:
-        _release_spot(crowd, person)
+        release_spot(crowd, person, tick)
         pop(crowd, person)
     elif not _set_out(crowd, person, tick):
         return
@@ -47,96 +57,60 @@ def end_stay(crowd: MovementState, person: int, tick: int) -> None:
 @inlined
 def _set_out(crowd: MovementState, person: int, tick: int) -> bool:
     """Stack up the next outing. If it is too late or the place is full, stay and return False."""
-    walker, agenda = crowd.walkers[person], crowd.agendas[person]
+    walker, agenda, tally = crowd.walkers[person], crowd.agendas[person], crowd.tally[0]
     outing = crowd.plan[person, agenda.outing]
     if tick > outing.deadline:
+        tally.outings_lost += agenda.waited and outing.habit != NOBODY
         agenda.outing += 1
         walker.until = _next_start(crowd, person, tick)
     else:
-        spot = _take_spot(crowd, person, outing)
+        spot = _find_spot(crowd, person, outing, tick)
         if spot != NOBODY:
             agenda.outing += 1
-            _stack_outing(crowd, person, whole(outing.place), spot, whole(outing.ticks))
+            agenda.leg = BUS_OUT * (outing.place == Place.BUS and tally.departures > 0)
+            ticks, goal = whole(1 if agenda.leg else outing.ticks), crowd.spots[spot]
+            _stack_outing(crowd, person, whole(outing.place), whole(goal.x), whole(goal.y), ticks)
             return True
-        walker.until = tick + len(crowd.wheel) // SPOT_RETRIES_PER_DAY
+        wait = len(crowd.wheel) // SPOT_RETRIES_PER_DAY
+        walker.until, agenda.waited, outing.tries = tick + wait, True, outing.tries + 1
+        tally.ticks_waited += wait
     if walker.until != NEVER:
         set_timer(crowd, person)
     return False
 
 
 @inlined
-def _stack_outing(crowd: MovementState, person: int, place: int, spot: int, ticks: int) -> None:
+def _find_spot(crowd: MovementState, person: int, outing: Row, tick: int) -> int:
+    """Return where an outing leads, or NOBODY. A place's room is taken from setting out."""
+    if outing.habit == NOBODY:
+        return whole(crowd.choices[outing.choice])
+    habit, has_room = crowd.habits[outing.habit], False
+    for place in range(habit.first_place, habit.end_place):
+        has_room |= admits(crowd.places[place], tick % len(crowd.wheel))
+    if not has_room:
+        return whole(NOBODY)
+    leader, seed = whole(outing.leader), whole(outing.start + outing.tries)
+    spot = take_spot(crowd, person, leader, whole(outing.choice), habit.first, habit.count, seed)
+    if spot != NOBODY:
+        crowd.tally[0].outings += 1
+        log_visit(crowd, person, whole(outing.habit), outing.level, tick)
+    return spot
+
+
+@inlined
+def _stack_outing(crowd: MovementState, person: int, place: int, x: int, y: int, ticks: int) -> None:
     """Push the way home, then the visit, then the way there."""
     walker, agenda = crowd.walkers[person], crowd.agendas[person]
     push(crowd, person, Behaviour.CHASE)
     walker.target_x, walker.target_y = agenda.home_x, agenda.home_y
     agenda.withdrawn = place == Place.CLINIC or place == Place.RESIDENCE
+    agenda.on_errand = place == Place.PATH
     if place == Place.RESIDENCE:
         return
     push(crowd, person, Behaviour.WANDER if place == Place.PLAZA else Behaviour.STAY)
     walker.indoors, walker.until = place == Place.BUS or place == Place.CLINIC, ticks
-    walker.target_x, walker.target_y = crowd.spots[spot, 0], crowd.spots[spot, 1]
+    walker.target_x, walker.target_y = x, y
     push(crowd, person, Behaviour.CHASE)
-
-
-@inlined
-def _take_spot(crowd: MovementState, person: int, outing: Row) -> int:
-    """Return where an outing leads. Seats and training spots are held from setting out."""
-    spot, tally = whole(outing.spot), crowd.tally[0]
-    if outing.place != Place.DINING and outing.place != Place.TRAINING:
-        return spot
-    dining = outing.place == Place.DINING
-    first, count = crowd.first_spot[outing.place], spot_count(crowd, whole(outing.place))
-    party, found_party = whole(crowd.agendas[person].party), False
-    has_room = not dining or tally.seated < tally.seat_limit
-    for attempt in range(SPOT_TRIES if has_room else 0):
-        if crowd.holder[spot] == NOBODY:
-            crowd.holder[spot], crowd.agendas[person].spot = person, spot
-            tally.seated += dining
-            tally.meals += dining
-            return spot
-        # A party tries the same random seats in the same order, and so finds its first member.
-        found_party |= dining and crowd.agendas[crowd.holder[spot]].party == party
-        if found_party:
-            spot = first + (spot - first + 1) % count
-        else:
-            counter = outing.start * SPOT_TRIES + attempt
-            spot = random_spot(crowd, party, whole(outing.place), counter)
-    tally.seat_waits += dining
-    return NOBODY
-
-
-@called
-def random_spot(crowd: MovementState, person: int, place: int, counter: int) -> int:
-    """Draw one of a place's spots within reach of a person's home, or any if there is none.
-
-    If everyone crossed a very large village for each meal, its middle would jam.
-    """
-    agenda, key, count = crowd.agendas[person], crowd.tally[0].key, spot_count(crowd, place)
-    for attempt in range(REACH_TRIES):
-        draw = below(key, person, Purpose.SPOT, counter + (attempt << 40), count)
-        spot = crowd.first_spot[place] + draw
-        x, y = crowd.spots[spot, 0], crowd.spots[spot, 1]
-        if abs(x - agenda.home_x) + abs(y - agenda.home_y) <= REACH_CELLS:
-            break
-    return spot
-
-
-@inlined
-def spot_count(crowd: MovementState, place: int) -> int:
-    """Return how many of a place's spots are in use."""
-    if place == Place.DINING:
-        return crowd.tally[0].seats
-    return crowd.first_spot[place + 1] - crowd.first_spot[place]
-
-
-@inlined
-def _release_spot(crowd: MovementState, person: int) -> None:
-    agenda = crowd.agendas[person]
-    if agenda.spot != NOBODY:
-        crowd.holder[agenda.spot] = NOBODY
-        crowd.tally[0].seated -= agenda.spot < crowd.first_spot[Place.DINING.value + 1]
-        agenda.spot = NOBODY
 
 
 @inlined
@@ -161,35 +135,69 @@ def arrive(crowd: MovementState, person: int, tick: int) -> None:
     tally.cells_direct += agenda.trip_cells
     pop(crowd, person)
     if walker.depth == 0:
-        walker.until, agenda.withdrawn = _next_start(crowd, person, tick), False
-    elif walker.until != NEVER:
-        walker.until += tick
+        walker.until = _next_start(crowd, person, tick)
+        agenda.withdrawn = agenda.on_errand = False
+    else:
+        sit_down(crowd, person, tick)
+        if walker.until != NEVER:
+            walker.until += tick
     if walker.behaviour == Behaviour.STAY:
         stay(crowd, person)
 
 
 @called
-def send_away(crowd: MovementState, person: int, to_clinic: bool, tick: int) -> None:
-    """Break off whatever a person on the grid is doing, and send them to the clinic or home."""
-    walker = crowd.walkers[person]
-    if walker.behaviour == Behaviour.STAY:
+def _redirect(crowd: MovementState, person: int, place: int, x: int, y: int, ticks: int) -> None:
+    """Break off whatever a person is doing, wherever they are, for another outing."""
+    walker, agenda, tick = crowd.walkers[person], crowd.agendas[person], crowd.tally[0].tick
+    stays = walker.behaviour == Behaviour.STAY
+    if stays and walker.until != NEVER:
         cancel_timer(crowd, person)
+    release_spot(crowd, person, tick)
+    indoors = stays and (walker.indoors or agenda.leg > 0)
+    if indoors and not walker.indoors:  # on a bus or at a venue
+        go_indoors(crowd, person)
+        walker.x, walker.y = walker.target_x, walker.target_y
+    agenda.leg = 0
+    while walker.depth > 0:
+        pop(crowd, person)
+    _stack_outing(crowd, person, place, x, y, ticks)
+    if indoors:
+        push(crowd, person, Behaviour.STAY)
+        walker.indoors, walker.until = True, tick
+        set_timer(crowd, person)
+        return
+    if stays:
         activate(crowd, person)
     for turn in range(crowd.tally[0].active):
         if crowd.active[turn].person == person:
             crowd.active[turn].left = crowd.active[turn].planned = 0
-    _release_spot(crowd, person)
-    while walker.depth > 0:
-        pop(crowd, person)
-    crowd.agendas[person].outing = crowd.plan.shape[1] - 1
-    door = clinic_door(crowd, person) if to_clinic else NOBODY
-    place = Place.RESIDENCE if door == NOBODY else Place.CLINIC
-    _stack_outing(crowd, person, place.value, door, whole(NEVER))
     start_trip(crowd, person, tick)
 
 
-@inlined
-def clinic_door(crowd: MovementState, person: int) -> int:
-    """Return the spot of a person's clinic, or NOBODY if the map has none."""
-    clinic = whole(Place.CLINIC.value)
-    return random_spot(crowd, person, clinic, whole(0)) if spot_count(crowd, clinic) else NOBODY
+@called
+def send_away(crowd: MovementState, person: int, to_clinic: bool, tick: int) -> None:
+    """Send a person on the grid to the clinic or home, for the rest of the day."""
+    walker, agenda = crowd.walkers[person], crowd.agendas[person]
+    if agenda.leg and walker.behaviour == Behaviour.STAY:  # they come back to the gate first
+        cancel_timer(crowd, person)
+        walker.until, agenda.leg = tick, RETURNED
+        set_timer(crowd, person)
+        return
+    agenda.outing = crowd.plan.shape[1] - 1
+    door = clinic_door(crowd, person) if to_clinic else NOBODY
+    place, goal = Place.RESIDENCE if door == NOBODY else Place.CLINIC, crowd.spots[0]
+    if door != NOBODY:
+        goal = crowd.spots[crowd.choices[door]]
+    _redirect(crowd, person, whole(place.value), whole(goal.x), whole(goal.y), whole(NEVER))
+
+
+@kernel
+def send_on_errands(
+    crowd: MovementState, people: NDArray[np.int64], cells: NDArray[np.int64], ticks: int
+) -> None:
+    """Send each person to stay at their (x, y) for some ticks, or home if there are no cells."""
+    for row, person in enumerate(people):
+        if len(cells):
+            _redirect(crowd, person, whole(Place.PATH.value), cells[row, 0], cells[row, 1], ticks)
+        elif crowd.walkers[person].depth > 0:
+            _redirect(crowd, person, whole(Place.RESIDENCE.value), whole(0), whole(0), ticks)

@@ -62,39 +62,77 @@ AGENDA = np.dtype(
     [
         ("home_x", "i2"),
         ("home_y", "i2"),
-        ("party", "i4"),  # the first person of those who eat together
-        ("spot", "i4"),  # the seat or training spot held, or NOBODY
+        ("party", "i4"),  # the first person of their squad
+        ("leader", "i4"),  # on this outing: the same, or they themselves if they go alone
+        ("spot", "i4"),  # the spot held, or NOBODY
+        ("visit", "i4"),  # their latest row of `MovementState.visits`, or NOBODY
         ("next_timer", "i4"),  # the next person in the same slot of the timer wheel
         ("outdoor_slot", "i4"),  # the position in `MovementState.outdoors`, or NOBODY
         ("trip_cells", "i2"),  # the Manhattan length of this trip
+        ("first_habit", "i2"),
+        ("habits", "i1"),
         ("shift", "i1"),
         ("outing", "i1"),  # the next column of the plan
+        ("leg", "i1"),  # on a bus trip, the next one: see `rides.py`
+        ("commutes", "?"),
+        ("seated", "?"),
+        ("waited", "?"),  # for room somewhere, today
         ("withdrawn", "?"),  # sent home or to the clinic
+        ("on_errand", "?"),  # sent somewhere by the user
     ],
     align=True,
 )
 
+# One group's way of making one kind of outing, under today's policy.
+HABIT = np.dtype(
+    [
+        ("activity", "f4"),
+        ("essential", "i4"),
+        ("share", "f8"),
+        ("together", "f8"),  # the chance of going with one's squad
+        ("spread", "f8"),  # of a visit's length, as a share
+        *((name, "i8") for name in ("place", "shifts")),
+        *((name, "i8") for name in ("first", "count")),  # its range of `choices`
+        *((name, "i8") for name in ("first_place", "end_place")),
+        # In ticks. `grace` is how long after `latest` someone who was held up still goes.
+        *((name, "i8") for name in ("earliest", "latest", "grace", "ticks")),
+    ]
+)
+
 OUTING = np.dtype(
-    [("start", "i4"), ("deadline", "i4"), ("ticks", "i4"), ("spot", "i4"), ("place", "i1")],
+    [
+        *((name, "i4") for name in ("start", "deadline", "ticks", "choice", "leader")),
+        ("level", "f4"),  # the activity from which it is taken
+        ("habit", "i2"),
+        ("tries", "i2"),
+        ("place", "i1"),
+    ],
     align=True,
+)
+
+SPOT = np.dtype([("x", "i2"), ("y", "i2"), ("place", "i4")])
+# A named place, a bus or a venue. It is `exclusive` if each spot takes one person.
+PLACE = np.dtype(
+    [(name, "i4") for name in ("limit", "held", "seated", "opens", "closes", "exclusive")]
+)
+# An outing, or one leg of a bus trip. Times are samples of the day. Only a seat has the last two.
+VISIT = np.dtype(
+    [
+        ("person", "i4"),
+        ("spot", "i4"),
+        ("level", "f4"),
+        *((name, "u2") for name in ("habit", "start", "arrived", "left")),
+    ]
 )
 
 TALLY = np.dtype(
     [
         (name, "i8")
         for name in (
-            "key",
-            "tick",
-            "active",
-            "outdoors",
-            "seats",
-            "seated",
-            "seat_limit",
-            "updates",
-            "cells_walked",
-            "cells_direct",
-            "meals",
-            "seat_waits",
+            *("key", "tick", "ticks_per_sample", "sampled", "active", "outdoors", "visits"),
+            *("first_clinic", "clinics", "first_ride", "first_stand", "stands"),  # of `choices`
+            *("departures", "departure_seats", "bus_ticks", "ride_ticks"),
+            *("updates", "cells_walked", "cells_direct", "outings", "outings_lost", "ticks_waited"),
         )
     ]
 )
@@ -122,8 +160,11 @@ class MovementState(NamedTuple):
     active: Rows  # a STRIDE for each person who is not staying, in the order they move
     outdoors: NDArray[np.int32]  # those on the grid
     wheel: NDArray[np.int32]  # for each tick of the day, the first person whose stay ends then
-    spots: NDArray[np.int16]  # (spots, 2): x and y, grouped by place
-    first_spot: NDArray[np.int64]  # where each place's spots begin
+    habits: Rows
+    places: Rows
+    spots: Rows  # place by place
+    choices: NDArray[np.int32]  # the spots in use under today's policy, in the same order
+    visits: Rows  # today's, if they are being recorded
     holder: NDArray[np.int32]  # who holds each spot
     tally: Rows  # one row
 

@@ -56,6 +56,20 @@ def exponential(key: int, person: int, purpose: Purpose, counter: int) -> float:
     return -math.log(uniform(key, person, purpose, counter))
 
 
+@inlined
+def normal(key: int, person: int, purpose: Purpose, counter: int) -> float:
+    """Return a standard normal number. It uses this counter and the next."""
+    radius = math.sqrt(2 * exponential(key, person, purpose, counter))
+    return radius * math.cos(2 * math.pi * uniform(key, person, purpose, counter + 1))
+
+
+@inlined
+def skip(key: int, person: int, purpose: Purpose, counter: int, chance: float) -> int:
+    """Return the first person, from this one on, to whom something with that chance happens."""
+    gap = exponential(key, person, purpose, counter) / -math.log1p(-chance) if chance else math.inf
+    return person + whole(min(gap, 2.0**31))
+
+
 @called
 def gamma(key: int, person: int, purpose: Purpose, shape: float) -> float:
     """Return a gamma number of mean 1, by Marsaglia and Tsang's method."""
@@ -65,11 +79,10 @@ def gamma(key: int, person: int, purpose: Purpose, shape: float) -> float:
     boost = uniform(key, person, purpose, counter) ** (1 / shape) if shape < 1 else 1.0
     d = (shape + 1 if shape < 1 else shape) - 1 / 3
     while True:
-        radius = math.sqrt(2 * exponential(key, person, purpose, counter + 1))
-        normal = radius * math.cos(2 * math.pi * uniform(key, person, purpose, counter + 2))
-        v = (1 + normal / math.sqrt(9 * d)) ** 3
+        z = normal(key, person, purpose, counter + 1)
+        v = (1 + z / math.sqrt(9 * d)) ** 3
         log_u = -exponential(key, person, purpose, counter + 3)
-        if v > 0 and log_u < normal**2 / 2 + d * (1 - v + math.log(v)):
+        if v > 0 and log_u < z**2 / 2 + d * (1 - v + math.log(v)):
             return boost * d * v / shape
         counter += _DRAWS_PER_GAMMA_TRY
 

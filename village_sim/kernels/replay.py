@@ -1,43 +1,64 @@
 """The replay engine's loop: an epidemic over recorded meetings, at a cost that follows cases."""
 
 import heapq
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from village_sim.kernels.air import give_off, inhales, room_of_spot
 from village_sim.kernels.compiling import index, inlined, kernel, whole
-from village_sim.kernels.contacts import Recording
-from village_sim.kernels.disease import infect, renew_exposure, start_day, transmits
+from village_sim.kernels.days import evening, morning
+from village_sim.kernels.disease import infect, renew_air, renew_exposure, room_at, transmits
 from village_sim.kernels.disease_state import SUSCEPTIBLE, DiseaseState
-from village_sim.kernels.movement_state import Row, Rows
+from village_sim.kernels.movement_state import NOBODY, Row, Rows
 from village_sim.kernels.prefetching import prefetch
+from village_sim.kernels.recording import (
+    Playback,
+    Recording,
+    cell_of,
+    is_taken,
+    length_of,
+    other_of,
+    sitter,
+    start_of,
+    took_place,
+)
+from village_sim.kernels.states import Route
 
 _CASES_AHEAD = 6
-_MEETINGS_A_CACHE_LINE = 5
+_MEETINGS_A_CACHE_LINE = 7
 
 
 @inlined
 def _find_sample(recording: Recording, diary: Row, exposure: int) -> tuple[int, int]:
     """Return the meeting, and the sample of the day, that lie so far into a person's exposure."""
     row = index(diary.first)
-    while exposure >= recording.meetings[row].samples:
-        exposure -= recording.meetings[row].samples
+    while exposure >= length_of(recording.meetings[row]):
+        exposure -= length_of(recording.meetings[row])
         row += index(1)
-    return row, recording.meetings[row].start + exposure
+    return row, start_of(recording.meetings[row]) + exposure
 
 
 @inlined
 def _list_spreaders(epidemic: DiseaseState, diaries: Rows, spreaders: NDArray[np.int32]) -> int:
-    """List the cases who get a chance today, and spend the day's exposure for all the others."""
-    count = 0
-    for slot in range(epidemic.rules[0].ongoing):
+    """List the cases who may get a chance today, and spend the day's exposure for the others."""
+    rules, progress, count = epidemic.rules.village[0], epidemic.progress[0], 0
+    for slot in range(progress.ongoing):
         number = spreaders[index(count)] = epidemic.ongoing[index(slot)]
         case = epidemic.cases[index(number)]
+        if _is_harmless_today(rules, case, progress.day):
+            continue
         samples = whole(diaries[index(case.person)].samples)
-        has_chance = whole(case.exposure_left < samples)
+        has_chance = whole((case.exposure_left < samples) | rules.air)
         case.exposure_left -= samples * (1 - has_chance)
         count += has_chance
     return count
+
+
+@inlined
+def _is_harmless_today(rules: Row, case: Row, day: int) -> bool:
+    return (case.removed_at <= day) | ((rules.exposed_factor == 0) & (case.onset_at >= day + 1))
 
 
 @inlined
@@ -46,17 +67,50 @@ def _prefetch_meetings(recording: Recording, diary: Row) -> None:
     prefetch(recording.meetings, whole(diary.first) + _MEETINGS_A_CACHE_LINE)
 
 
-@kernel
-def replay(epidemic: DiseaseState, recording: Recording, offset: int, end_day: int) -> None:
-    """Finish the day that has been started, and go on to `end_day` under the same rules.
+@inlined
+def _next_by_air(
+    epidemic: DiseaseState, playback: Playback, case: Row, visit: Row, spent: float
+) -> tuple[float, int, int]:
+    """Return when and where a case's present quantum infects whom. That may be NOBODY."""
+    day, per_day = epidemic.progress[0].day, epidemic.rules.village[0].samples_per_day
+    room = room_of_spot(epidemic, whole(visit.spot))
+    lands, spot, draw = give_off(epidemic, case, room, day + (visit.arrived + spent) / per_day)
+    if draw >= 1 or lands >= day + 1:
+        return lands, whole(NOBODY), spot
+    target = sitter(playback, day, spot, whole((lands - day) * per_day))
+    is_infected = target != NOBODY and inhales(epidemic, target, room, lands, draw)
+    return lands, target if is_infected else whole(NOBODY), spot
 
-    Day d plays recorded day d + offset, cyclically.
-    """
-    rules = epidemic.rules[0]
-    due = [(0.0, 0, 0, 0) for _ in range(0)]  # time, target, source, cell
-    spreaders = np.empty(len(epidemic.ongoing), np.int32)
-    while True:
-        diaries = recording.diaries[(rules.day + offset) % len(recording.diaries)]
+
+@kernel
+def _breathe(epidemic: DiseaseState, playback: Playback, case: Row, due: Any) -> None:
+    """Add to `due` the infections by a case's quanta of today."""
+    day, recording = epidemic.progress[0].day, playback.recording
+    first_visit = recording.first_visit[playback.days[day].recorded]
+    for row in range(first_visit[case.person], first_visit[case.person + 1]):
+        visit = recording.visits[row]
+        if visit.left <= visit.arrived or not is_taken(playback, day, visit):
+            continue
+        rate = room_of_spot(epidemic, whole(visit.spot)).quanta
+        given_off = rate * (whole(visit.left) - whole(visit.arrived))
+        while case.air_left < given_off:
+            time, target, spot = _next_by_air(epidemic, playback, case, visit, case.air_left / rate)
+            if target != NOBODY:
+                cell = whole(epidemic.spot_cells[spot])
+                heapq.heappush(due, (time, target, whole(case.person), cell, Route.AIR.value))
+            renew_air(epidemic, case)
+        case.air_left -= given_off
+
+
+@kernel
+def replay(epidemic: DiseaseState, playback: Playback, first_day: int, end_day: int) -> None:
+    """Play some days under the same rules."""
+    rules, progress, recording = epidemic.rules.village[0], epidemic.progress[0], playback.recording
+    due = [(0.0, 0, 0, 0, 0) for _ in range(0)]  # time, target, source, cell, route
+    spreaders = np.empty(len(epidemic.ongoing) + 1, np.int32)
+    for day in range(first_day, end_day):
+        morning(epidemic, playback, day)
+        diaries = recording.diaries[playback.days[day].recorded]
         slot, count = 0, _list_spreaders(epidemic, diaries, spreaders)
         # Each case, old or new, takes all of the day's chances at once. `transmits` discards those
         # from before they were infected, and the heap puts the rest in order.
@@ -67,22 +121,27 @@ def replay(epidemic: DiseaseState, recording: Recording, offset: int, end_day: i
                 case = epidemic.cases[index(spreaders[index(slot)])]
                 slot += 1
             else:
-                time, target, source, cell = heapq.heappop(due)
+                time, target, source, cell, route = heapq.heappop(due)
                 if epidemic.people[index(target)].case != SUSCEPTIBLE:
                     continue
                 _prefetch_meetings(recording, diaries[index(target)])
-                infect(epidemic, target, time, source, cell, whole(epidemic.zones[cell]), bool(0))
-                case = epidemic.cases[index(rules.cases - 1)]
-            diary = diaries[index(case.person)]
+                place = whole(room_at(epidemic, cell).place)
+                infect(epidemic, target, time, source, cell, place, route)
+                case = epidemic.cases[index(progress.cases - 1)]
+                if _is_harmless_today(rules, case, day):
+                    continue
+            who = whole(case.person)
+            diary = diaries[index(who)]
             while case.exposure_left < diary.samples:
                 row, sample = _find_sample(recording, diary, int(case.exposure_left))
                 meeting = recording.meetings[row]
-                target, cell = whole(meeting.other), whole(meeting.cell)
-                time = rules.day + sample / rules.samples_per_day
-                if transmits(epidemic, case, target, time, cell):
-                    heapq.heappush(due, (time, target, whole(case.person), cell))
+                if took_place(playback, recording, day, who, meeting, sample):
+                    target, cell = other_of(meeting), cell_of(meeting)
+                    time = day + sample / rules.samples_per_day
+                    if transmits(epidemic, case, target, time, cell):
+                        heapq.heappush(due, (time, target, who, cell, Route.NEAR.value))
                 renew_exposure(epidemic, case)
             case.exposure_left -= diary.samples
-        if rules.day + 1 >= end_day:
-            return
-        start_day(epidemic, rules.day + 1)
+            if rules.air:
+                _breathe(epidemic, playback, case, due)
+        evening(epidemic)

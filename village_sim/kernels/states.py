@@ -23,7 +23,7 @@ class Health(IntEnum):
 
 
 class Place(IntEnum):
-    """Where an outing leads or an infection happens. Those from ROOM on are off the grid."""
+    """Where an outing leads or an infection happens. Those from ROOM on are off the map."""
 
     PATH = 0
     RESIDENCE = 1
@@ -36,6 +36,25 @@ class Place(IntEnum):
     INITIAL = 8
     ABROAD = 9
     HOST_REGION = 10
+    VENUE = 11
+
+
+class Route(IntEnum):
+    """How an infection passed."""
+
+    NEAR = 0
+    AIR = 1
+
+
+class Status(IntEnum):
+    """Where a person stands with the organisers. Everyone has exactly one at any time."""
+
+    EXPECTED = 0
+    FREE = 1
+    QUARANTINED = 2
+    ISOLATED = 3
+    HELD = 4  # in isolation past their departure
+    GONE = 5
 
 
 class Purpose(IntEnum):
@@ -66,3 +85,15 @@ class Purpose(IntEnum):
     TRACED = 23
     IMPORTED = 24
     ROOMMATE = 26
+    TOGETHER = 27
+    DETECTION = 28
+    LOAD = 29
+    RISE = 30
+    PUFF = 31
+    QUANTUM = 32
+    RELEASE = 33
+    TEST_AT_HOME = 34
+    OUTSIDE = 35
+    NEXT_OUTSIDE = 36
+    FALSE_POSITIVE = 37
+    COMPETES = 38

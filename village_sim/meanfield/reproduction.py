@@ -5,7 +5,7 @@ import math
 from village_sim.scenario import Scenario
 from village_sim.scenario.parameters import NEVER, cycle_length
 from village_sim.scenario.policy import Policy
-from village_sim.scenario.schema import Disease
+from village_sim.scenario.disease import Disease
 
 
 def removal_rate(scenario: Scenario, policy: Policy) -> float:
@@ -14,8 +14,9 @@ def removal_rate(scenario: Scenario, policy: Policy) -> float:
 
 
 def removal_rate_at(scenario: Scenario, test_cycle_days: float | str) -> float:
-    """Return γ per day: 1/cycle, unless symptoms alone get people found sooner."""
-    return max(scenario.baseline.removal_rate, 1 / cycle_length(test_cycle_days))
+    """Return γ per day: 1/cycle, unless symptoms alone get people found sooner, plus recovery."""
+    found = max(scenario.baseline.removal_rate, 1 / cycle_length(test_cycle_days))
+    return scenario.disease.with_recovery(found)
 
 
 def reproduction_number(disease: Disease, contacts: float, removal_rate: float) -> float:
@@ -48,5 +49,20 @@ def response_r0(scenario: Scenario) -> float:
 
 def mean_course_days(scenario: Scenario) -> float:
     """Return the mean time from infection to removal under the response."""
+    if scenario.viral_load.preset:
+        curve = scenario.viral_load.curve
+        return float(curve["start_days"] + curve["rise_days"] + curve["fall_days"] / 2)
     rate = removal_rate_at(scenario, scenario.response.test_cycle_days)
     return scenario.disease.incubation_days + (1 / rate if rate else math.inf)
+
+
+def ode_r0(scenario: Scenario, contacts: float, test_cycle_days: float | str) -> float:
+    """Return the ODE's ℜ₀, less what prior immunity takes from it, as it does from the agents'."""
+    r0 = reproduction_number(scenario.disease, contacts, removal_rate_at(scenario, test_cycle_days))
+    return r0 * (1 - scenario.immunity.prior_share)
+
+
+def ode_critical_contacts(scenario: Scenario, test_cycle_days: float | str) -> float:
+    """Return the contacts a day at which `ode_r0` is 1."""
+    per_contact = ode_r0(scenario, 1, test_cycle_days)
+    return 1 / per_contact if per_contact else math.inf

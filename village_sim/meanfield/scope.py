@@ -13,6 +13,8 @@ _STAND_INS = {
 def beyond_the_ode(scenario: Scenario) -> list[str]:
     """Return the measures in use that the ODE leaves out, in words."""
     in_use = measures_in_force(scenario)
+    if any(change.is_triggered for change in scenario.changes):
+        in_use["changes that detections set off"] = ""
     return [name + _STAND_INS.get(name, "") for name in in_use if name not in _REPRESENTED]
 
 

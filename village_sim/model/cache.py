@@ -15,15 +15,17 @@ from collections import OrderedDict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from threading import Lock
 from typing import Any
 
 import numpy as np
-from filelock import FileLock
 from numpy.typing import NDArray
 
 from village_sim.errors import InputError
+from village_sim.files.locking import locked
+from village_sim.progress import Progress, silent
 from village_sim.files.places import cache_folder
 from village_sim.files.writing import atomic_path
 from village_sim.kernels.interpreting import at_full_speed
@@ -31,7 +33,8 @@ from village_sim.kernels.interpreting import at_full_speed
 CACHE_FORMAT_VERSION = 1
 _DEFAULT_LIMIT_GB = 4.0
 _CRC_BYTES, _HEADER_BYTES = 8, 4096
-_MOST_OPEN = 24
+_MOST_OPEN = 48
+_PATIENCE_SECONDS = 600  # after which the work is simply done twice
 _ABANDONED_SECONDS = 3600
 
 
@@ -61,13 +64,13 @@ def size_limit() -> int:
     raise InputError(f"VILLAGE_SIM_CACHE_GB is '{chosen}'. Set it to a number, such as 4.")
 
 
-def cached(kind: str, key: Mapping[str, Any], build: Callable[[], Entry]) -> Entry:
+def cached(kind: str, key: Mapping[str, Any], build: Callable[[], Entry], progress: Progress = silent) -> Entry:
     """Return the entry for a key, building it at most once among the processes that want it."""
     text = json.dumps([CACHE_FORMAT_VERSION, key], sort_keys=True)
     path = entries_folder() / f"{kind}-{hashlib.sha256(text.encode()).hexdigest()[:24]}.bin"
     if entry := _open(path):
         return entry
-    with _locked(path):
+    with _locked(path, progress):
         if entry := _open(path):
             return entry
         with at_full_speed():
@@ -153,12 +156,13 @@ def _write(path: Path, entry: Entry) -> None:
 
 
 @contextmanager
-def _locked(path: Path) -> Iterator[None]:
+def _locked(path: Path, progress: Progress) -> Iterator[None]:
     """Hold the entry's lock, if there can be one. It only saves work: writes are atomic anyway."""
     with ExitStack() as held:
-        with suppress(OSError, NotImplementedError):
+        with suppress(OSError):
             path.parent.mkdir(parents=True, exist_ok=True)
-            held.enter_context(FileLock(path.with_suffix(".lock")))
+            waiting = partial(progress, "Waiting for another process that is doing the same work", 0, None)
+            held.enter_context(locked(path.with_suffix(".lock"), _PATIENCE_SECONDS, waiting))
         yield
 
 

@@ -1,7 +1,7 @@
 """Finding the activity level at which people have the scenario's contacts.
 
-Activity is the share of outings taken. It is the only thing ever fitted, and it is fitted without
-team tables and facility rules, whose effect calibration would otherwise undo.
+Activity is the share of outings taken. It is fitted without squads, shared rooms and restrictions,
+whose effect calibration would otherwise undo. Where a recording can be filtered, it is read off that.
 """
 
 import math
@@ -12,11 +12,13 @@ from numpy.typing import NDArray
 from village_sim.errors import InputError
 from village_sim.kernels.compiling import source_digest
 from village_sim.model.cache import Entry, cached
-from village_sim.model.disease_free import disease_free_days, measuring_days, movement_key
+from village_sim.model.disease_free import measuring_days, movement_key
+from village_sim.model.recording import measure, recorded_days, trial, usable_rungs
 from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario
-from village_sim.scenario.measures import Facilities, Teams
+from village_sim.scenario.measures import Teams
 from village_sim.scenario.policy import Policy
+from village_sim.scenario.under import without_restrictions
 
 CURVE_ACTIVITIES = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
 _NEAR = 0.015  # from this near, one Newton step leaves less error than the measurement has
@@ -30,13 +32,13 @@ def contact_curve(scenario: Scenario, progress: Progress = silent) -> NDArray[np
 
     def build() -> Entry:
         days, task = max(1, measuring_days(plain) // 7), "Measuring contacts against activity"
-        contacts = [measure_contacts(plain, 0.0, 1, progress, task)]
+        contacts = [0.0]
         for activity in CURVE_ACTIVITIES[1:]:
             progress(task, len(contacts), len(CURVE_ACTIVITIES))
             contacts.append(measure_contacts(plain, activity, days, silent, task))
         return Entry({"population": plain.population, "curve": contacts})
 
-    return np.array(cached("curve", _key(plain), build).values["curve"])
+    return np.array(cached("curve", _key(plain), build, progress).values["curve"])
 
 
 def calibrate(
@@ -51,6 +53,10 @@ def calibrate(
     if contacts == 0:
         return 0.0
     plain = _without_measures(scenario)
+    if all(group.essential for group in plain.all_groups):
+        return 1.0  # it would scale nobody's outings
+    if (read_off := _read_off(scenario, contacts, progress)) is not None:
+        return read_off
 
     def build() -> Entry:
         activity = None
@@ -69,7 +75,7 @@ def calibrate(
         return Entry({"population": plain.population, "contacts": contacts, "activity": activity})
 
     return float(
-        cached("level", {**_key(plain), "contacts": float(contacts)}, build).values["activity"]
+        cached("level", {**_key(plain), "contacts": float(contacts)}, build, progress).values["activity"]
     )
 
 
@@ -86,8 +92,21 @@ def measure_contacts(
     scenario: Scenario, activity: float, days: int, progress: Progress, task: str
 ) -> float:
     """Return the mean contacts a person has a day at an activity level."""
-    movement = disease_free_days(scenario, activity, scenario.facilities, days, progress, task)
-    return sum(day.contacts_today for day in movement) / days / scenario.population
+    return measure(scenario, activity, days, progress, task).contacts
+
+
+def _read_off(scenario: Scenario, contacts: float, progress: Progress) -> float | None:
+    """Return the activity at which the first rung that reaches so many contacts has them."""
+    plain, task = _without_measures(scenario), "Measuring contacts against activity"
+    if plain.population > _MOST_PEOPLE_FOR_CURVE:
+        return None
+    will_be_played = movement_key(plain) == movement_key(scenario)
+    for rung in usable_rungs(plain, progress):
+        if contacts <= 1.05 * trial(plain, rung, progress).contacts:
+            measured = measure(plain, rung, recorded_days(plain), progress, task, will_be_played)
+            if contacts <= measured.contacts:
+                return measured.activity_for(contacts)
+    return None
 
 
 def _square_law(plain: Scenario, progress: Progress) -> NDArray[np.float64]:
@@ -123,8 +142,8 @@ def _solve(
 
 
 def _without_measures(scenario: Scenario) -> Scenario:
-    return scenario.model_copy(update={"teams": Teams(), "facilities": Facilities()})
+    return without_restrictions(scenario).model_copy(update={"teams": Teams()})
 
 
 def _key(plain: Scenario) -> dict[str, object]:
-    return {**movement_key(plain, plain.facilities), "method": source_digest("model/calibration")}
+    return {**movement_key(plain), "method": source_digest("model/calibration")}

@@ -17,15 +17,23 @@ from numpy.typing import NDArray
 from village_sim import __version__
 from village_sim.errors import InputError
 from village_sim.files.writing import atomic_path
-from village_sim.kernels.contacts import DIARY, MEETING, PAIRING, Recording
-from village_sim.model.disease_free import movement_key
-from village_sim.model.run_setup import build_setup
+from village_sim.kernels.compiling import source_digest
+from village_sim.kernels.contacts import PAIRING
+from village_sim.kernels.movement_state import NEVER
+from village_sim.kernels.recording import DIARY, MEETING
+from village_sim.kernels.walk import liberties
+from village_sim.model import checkpoint_v1
+from village_sim.model.disease_free import MOVEMENT_SOURCES
+from village_sim.model.engines import set_up
+from village_sim.model.movement import recording_of
 from village_sim.model.walk import Walk
 from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario
-from village_sim.scenario.measures import Facilities
+from village_sim.scenario.policy import RESPONSE, Switch
+from village_sim.village.site import site_of
 
-CHECKPOINT_FORMAT_VERSION = 1
+CHECKPOINT_FORMAT_VERSION = 2
+_LISTS = ("cases", "ongoing", "watched", "puffs")  # of which `progress` says how much is in use
 _Arrays: TypeAlias = dict[str, NDArray[Any]]
 _COUNTERS = ("updates", "cells_walked", "cells_direct")
 _DAMAGE = (
@@ -36,31 +44,28 @@ _DAMAGE = (
 
 def save_checkpoint(walk: Walk, path: Path) -> None:
     """Write the whole state of a run."""
-    replicate, movement = walk.replicate, walk.movement
+    replicate, movement, epidemic = walk.replicate, walk.movement, walk.replicate.epidemic
     header = {
         "format_version": CHECKPOINT_FORMAT_VERSION,
         "version": __version__,
-        "movement_code": _movement_code(walk),
+        "movement_code": _movement_code(),
         # With its map, since a later release may generate another.
         "scenario": replicate.scenario.model_dump(mode="json", exclude_none=True),
         "map": movement.site.map.text,
         "replicate": replicate.number,
         "tick": walk.tick,
         "day": replicate.day,
-        "response_day": replicate.response_day,
+        "triggered": replicate.triggered,
         "days_started": walk.days_started,
-        "activity": walk.activity,
         "seconds": movement.seconds,
         "counters": {name: movement.tally(name) for name in _COUNTERS},
     }
     arrays: dict[str, Any] = {
         "header": np.frombuffer(json.dumps(header).encode(), np.uint8),
-        "cases": replicate.cases,
-        "ongoing": replicate.epidemic.ongoing[: replicate.epidemic.rules["ongoing"][0]],
+        **{name: getattr(epidemic, name)[: epidemic.progress[name][0]] for name in _LISTS},
         **_outbreak_arrays(walk),
-        **{f"memory.{name}": array for name, array in replicate.memory.items()},
-        **{f"diaries.{day}": met.diaries for day, met in replicate.meetings.items()},
-        **{f"meetings.{day}": met.meetings for day, met in replicate.meetings.items()},
+        **{f"diaries.{day}": met.diaries for day, met in walk.meetings.items()},
+        **{f"meetings.{day}": met.meetings for day, met in walk.meetings.items()},
         "pairings": movement.recorder.pairings[: movement.recorder.used[0]],
         **_crowd_arrays(walk),
     }
@@ -84,7 +89,7 @@ def load_checkpoint(path: Path, progress: Progress = silent) -> tuple[Walk, list
             if header["format_version"] > CHECKPOINT_FORMAT_VERSION:
                 raise InputError(f"{path} is from a newer village-sim. Upgrade to open it.")
             walk = _restore_outbreak(header, stored, progress)
-            if header["movement_code"] == _movement_code(walk):
+            if header["movement_code"] == _movement_code():
                 _restore_crowd(walk, header, stored)
                 return walk, []
         except InputError:
@@ -100,8 +105,8 @@ def load_checkpoint(path: Path, progress: Progress = silent) -> tuple[Walk, list
     ]
 
 
-def _movement_code(walk: Walk) -> str:
-    return movement_key(walk.replicate.scenario, Facilities())["source"]
+def _movement_code() -> str:
+    return source_digest(*MOVEMENT_SOURCES, "village/routine", "village/grounds", "village/annex")
 
 
 def _outbreak_arrays(walk: Walk) -> _Arrays:
@@ -109,7 +114,7 @@ def _outbreak_arrays(walk: Walk) -> _Arrays:
     return {
         "people": epidemic.people,
         "ledger": epidemic.ledger,
-        "rules": epidemic.rules,
+        "progress": epidemic.progress,
         "contacts_by_day": walk.contacts_by_day,
         "stuck_by_day": walk.stuck_by_day,
     }
@@ -121,7 +126,7 @@ def _crowd_arrays(walk: Walk) -> _Arrays:
         f"{part}.{name}": array
         for part, arrays in parts.items()
         for name, array in arrays.items()
-        if name not in ("routes", "pairings")
+        if name not in ("routes", "spots", "visits", "pairings")
     } | {"earlier_pairs": walk.movement.earlier_pairs}
 
 
@@ -141,30 +146,37 @@ def _as(dtype: np.dtype[Any], stored: NDArray[Any]) -> NDArray[Any]:
 
 
 def _restore_outbreak(header: dict[str, Any], stored: _Arrays, progress: Progress) -> Walk:
-    setup = build_setup(Scenario.model_validate(header["scenario"]))
-    if setup.site.map.text != header["map"]:
+    if site_of(Scenario.model_validate(header["scenario"])).map.text != header["map"]:
         header["scenario"]["village"]["map_text"] = header["map"]
-        setup = build_setup(Scenario.model_validate(header["scenario"]))
+    setup = set_up(Scenario.model_validate(header["scenario"]), progress)
     walk = Walk(setup, header["replicate"], progress)
     replicate, epidemic = walk.replicate, walk.replicate.epidemic
+    is_first_format = header["format_version"] == 1
     for name, array in _outbreak_arrays(walk).items():
-        _fill(array, stored[name])
-    epidemic.cases[: len(stored["cases"])] = _as(epidemic.cases.dtype, stored["cases"])
-    epidemic.ongoing[: len(stored["ongoing"])] = stored["ongoing"]
-    for name, array in stored.items():
-        kind, _, detail = name.partition(".")
-        if kind == "memory":
-            replicate.memory[detail] = array
-        elif kind == "diaries":
-            meetings = _as(MEETING, stored[f"meetings.{detail}"])
-            replicate.meetings[int(detail)] = Recording(_as(DIARY, array), meetings)
-    replicate.day, replicate.response_day = header["day"], header["response_day"]
-    walk.follow(replicate.scenario)
-    walk.activity, walk.movement.seconds = header["activity"], header["seconds"]
+        if not (is_first_format and name in ("ledger", "progress")):
+            _fill(array, stored[name])
+    for name in _LISTS[:2] if is_first_format else _LISTS:
+        array, epidemic.progress[name] = getattr(epidemic, name), len(stored[name])
+        array[: len(stored[name])] = _as(array.dtype, stored[name])
+    replicate.triggered = [Switch(*switch) for switch in header.get("triggered", ())]
+    if setup.scenario.response.at_detected_cases and header.get("response_day") is not None:
+        replicate.triggered.append(Switch(header["response_day"], RESPONSE, True))
+    replicate.follow(setup)
+    replicate.day, walk.movement.seconds = header["day"], header["seconds"]
+    walk.regime = setup.regime(replicate.policy, progress)
+    replicate.epidemic = epidemic._replace(rules=walk.regime.rules)
+    if is_first_format:
+        checkpoint_v1.migrate(walk, header, stored)
+        return walk
+    for day in sorted(int(name[8:]) for name in stored if name.startswith("diaries.")):
+        diaries, meetings = _as(DIARY, stored[f"diaries.{day}"]), _as(MEETING, stored[f"meetings.{day}"])
+        walk.meetings[day] = recording_of(0, diaries=diaries, meetings=meetings)
     return walk
 
 
 def _restore_crowd(walk: Walk, header: dict[str, Any], stored: _Arrays) -> None:
+    if len(stored["recorder.latest"]):
+        walk.movement.start_recording()
     for name, array in _crowd_arrays(walk).items():
         _fill(array, stored[name])
     recorder = walk.movement.recorder
@@ -179,9 +191,10 @@ def _rebuild_crowd(walk: Walk, header: dict[str, Any]) -> None:
     day = walk.days_started = header["tick"] // walk.ticks_per_day
     if day:
         # On an otherwise empty day before, the isolated go to the clinic.
-        eve = movement.crowd.tally["tick"] = (day - 1) * walk.ticks_per_day
-        isolated = (persons["isolated_from"] < day) & (persons["isolated_until"] > day - 1)
-        movement.start_day(0.0, Facilities(), np.full(len(persons), eve, np.int64), isolated)
+        movement.crowd.tally["tick"] = (day - 1) * walk.ticks_per_day
+        eve = liberties(persons, day - 1, walk.ticks_per_day)
+        eve["free_from"] = NEVER
+        movement.start_day(walk.regime.outings.arrangement, eve)
         movement.run_until(day * walk.ticks_per_day)
         movement.recorder.pairs[:] = 0
     if header["days_started"] > day:

@@ -4,9 +4,8 @@ Each day starts from everyone at home and has its own random stream, so days can
 of threads. The streams do not depend on the scenario's seed: all seeds share the cache.
 """
 
-import hashlib
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
 
 from village_sim.kernels.compiling import source_digest
 from village_sim.kernels.random import stream_key
@@ -14,34 +13,23 @@ from village_sim.model.movement import COMPILING, Movement
 from village_sim.model.threads import map_in_threads
 from village_sim.progress import Progress
 from village_sim.scenario import Scenario
-from village_sim.scenario.measures import Facilities
-from village_sim.village.people import build_people
-from village_sim.village.site import site_of
+from village_sim.village.routine import Arrangement, arrange
 
+_Kept = TypeVar("_Kept")
 _PERSON_DAYS = 14 * 21_000  # measures the contact rate to about 0.15%
 _MOST_DAYS = 56
+_MOST_REMEMBERED = 16
+_digests: dict[int, tuple[Scenario, str]] = {}
 _PEOPLE_AT_ONCE = 2_000_000  # bounds the memory of all threads together
 
 # Editing any of these outdates every calibration and recording.
-_MOVEMENT_SOURCES = (
-    *(
-        f"kernels/{name}"
-        for name in (
-            "behaviours",
-            "contacts",
-            "movement_state",
-            "itinerary",
-            "movement",
-            "planning",
-            "random",
-            "states",
-            "timers",
-            "walk",
-            "wayfinding",
-        )
-    ),
-    *(f"village/{name}" for name in ("labels", "named_places", "routes", "routine", "seating", "site")),
-    *(f"model/{name}" for name in ("disease_free", "movement")),
+_MOVEMENT_KERNELS = (
+    *("behaviours", "contacts", "itinerary", "movement", "movement_state", "planning", "random"),
+    *("recording", "rides", "spots", "timers", "walk", "wayfinding"),
+)
+MOVEMENT_SOURCES = (
+    *(f"kernels/{name}" for name in _MOVEMENT_KERNELS),
+    *("village/routes", "model/disease_free", "model/movement", "model/recording"),
 )
 
 
@@ -50,43 +38,49 @@ def measuring_days(scenario: Scenario) -> int:
     return min(_MOST_DAYS, -(-_PERSON_DAYS // scenario.population))
 
 
-def movement_key(scenario: Scenario, facilities: Facilities) -> dict[str, Any]:
-    """Return everything but the activity level that affects where people go."""
-    people = build_people(scenario)
-    groups = [people.room, people.party, *([people.delegation] * (facilities.meal_shifts > 1))]
+def movement_key(scenario: Scenario) -> dict[str, Any]:
+    """Return everything that affects where people go, but for how many outings they take."""
+    village, known = scenario.village, _digests.get(id(scenario))
+    if not known or known[0] is not scenario:  # one calibration asks a dozen times
+        if len(_digests) > _MOST_REMEMBERED:
+            _digests.clear()
+        known = _digests[id(scenario)] = (scenario, arrange(scenario, 1.0).digest)
     return {
-        "source": source_digest(*_MOVEMENT_SOURCES),
-        "map": site_of(scenario).digest,
-        "groups": hashlib.sha256(b"".join(group.tobytes() for group in groups)).hexdigest(),
-        "clock": [scenario.village.tick_seconds, scenario.village.sample_seconds],
-        "routine": scenario.routine.model_dump(),
-        "facilities": facilities.model_dump(exclude={"start"}),
+        "source": source_digest(*MOVEMENT_SOURCES),
+        "arrangement": known[1],
+        "clock": [village.tick_seconds, village.sample_seconds, village.recording],
     }
+
+
+def counted_people(scenario: Scenario) -> int:
+    """Return those whose contacts a contact rate is the mean of: all but essential workers."""
+    return max(1, sum(group.people for group in scenario.all_groups if not group.essential))
 
 
 def disease_free_days(
     scenario: Scenario,
-    activity: float,
-    facilities: Facilities,
+    arrangement: Arrangement,
     days: int,
+    keep: Callable[[Movement], _Kept],
     progress: Progress,
     task: str,
-    record: bool = False,
-) -> Iterator[Movement]:
-    """Yield the traffic of each day at its end."""
-    people = build_people(scenario)
+) -> Iterator[_Kept]:
+    """Yield what `keep` takes from each day at its end. Meetings and visits are recorded."""
 
-    def walk_day(day: int, ticks: int = scenario.village.ticks_per_day) -> Movement:
-        movement = Movement(scenario, people, stream_key("healthy", day), record)
-        movement.start_day(activity, facilities)
+    def walk_day(day: int, ticks: int = scenario.village.ticks_per_day) -> _Kept:
+        movement = Movement(
+            scenario, arrangement, stream_key("healthy", scenario.village.recording, day)
+        )
+        movement.start_recording(visits=True)
+        movement.start_day(arrangement)
         movement.run_until(ticks)
-        return movement
+        return keep(movement)
 
     if not Movement.is_compiled():
         progress(COMPILING, 0, None)
         walk_day(0, ticks=0)
     progress(task, 0, days)
     threads = max(1, _PEOPLE_AT_ONCE // scenario.population)
-    for done, movement in enumerate(map_in_threads(walk_day, range(days), threads), 1):
+    for done, kept in enumerate(map_in_threads(walk_day, range(days), threads), 1):
         progress(task, done, days)
-        yield movement
+        yield kept

@@ -1,36 +1,17 @@
 """Choosing and preparing an engine."""
 
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, TypeVar, cast
 
 from village_sim.errors import InputError
-from village_sim.model.calibration import activity_of
 from village_sim.model.replay import ReplayEngine, replay_obstacle
-from village_sim.model.replicate import Replicate
-from village_sim.model.run_setup import build_setup
-from village_sim.model.walk import Walk
+from village_sim.model.run_setup import RunSetup, build_setup
+from village_sim.model.strength import strength_of
+from village_sim.model.walk import WalkEngine
 from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario
-from village_sim.scenario.policy import possible_policies
 
 EngineName: TypeAlias = Literal["walk", "replay"]
-
-
-class WalkEngine:
-    """A calibrated scenario, ready to walk any replicate, on any thread."""
-
-    def __init__(
-        self, scenario: Scenario, progress: Progress = silent, generations: int | None = None
-    ) -> None:
-        self.scenario = scenario
-        self.setup = build_setup(scenario, generations)
-        for policy in possible_policies(scenario):
-            activity_of(scenario, policy, progress)
-
-    def run(self, number: int) -> Replicate:
-        """Run one replicate to closing."""
-        walk = Walk(self.setup, number)
-        walk.advance(self.scenario.days * walk.ticks_per_day)
-        return walk.replicate
+_Engine = TypeVar("_Engine", bound=ReplayEngine | WalkEngine)
 
 
 def choose_engine(scenario: Scenario, engine: str | None, replicates: int) -> EngineName:
@@ -39,8 +20,20 @@ def choose_engine(scenario: Scenario, engine: str | None, replicates: int) -> En
     if asked is None:
         return "replay" if replicates > 1 and not replay_obstacle(scenario) else "walk"
     if asked not in ("walk", "replay"):
-        raise InputError(f"--engine must be walk or replay, not '{asked}'.")
+        raise InputError(f"`engine` must be walk or replay, not '{asked}'.")
     return "walk" if asked == "walk" else "replay"
+
+
+def set_up(
+    scenario: Scenario,
+    progress: Progress = silent,
+    generations: int | None = None,
+    reference: Scenario | None = None,
+) -> RunSetup:
+    """Check a scenario, and find its rates of spread if it gives ℜ₀. See `RunSetup`."""
+    build_setup(scenario)  # refuses bad input before any long work
+    strength = strength_of(scenario, reference or scenario, progress)
+    return build_setup(scenario, generations, reference, strength)
 
 
 def prepare(
@@ -48,6 +41,16 @@ def prepare(
     engine: EngineName,
     progress: Progress = silent,
     generations: int | None = None,
+    reference: Scenario | None = None,
 ) -> ReplayEngine | WalkEngine:
     """Calibrate and record as needed. The result's `run(replicate)` gives a finished outbreak."""
-    return (ReplayEngine if engine == "replay" else WalkEngine)(scenario, progress, generations)
+    setup = set_up(scenario, progress, generations, reference)
+    return (ReplayEngine if engine == "replay" else WalkEngine)(setup, progress)
+
+
+def varied(engine: _Engine, scenario: Scenario) -> _Engine:
+    """Return, quickly, the engine of a scenario whose policies move people as this one's do."""
+    setup = engine.setup.varied(scenario, strength_of(scenario, engine.setup.reference, silent))
+    if isinstance(engine, ReplayEngine):
+        return cast(_Engine, ReplayEngine(setup, like=engine))
+    return cast(_Engine, WalkEngine(setup))

@@ -1,48 +1,39 @@
 """People going about their days on the grid, with or without a disease."""
 
 import time
-from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from village_sim.kernels.compiling import is_compiled
-from village_sim.kernels.contacts import (
-    DIARY,
-    FORWARD,
-    MEETING,
-    PAIRING,
-    Recorder,
-    Recording,
-    file_meetings,
-)
-from village_sim.kernels.disease_state import CASE, LEDGER, PERSON, RULES, DiseaseState
-from village_sim.kernels.movement_state import NEVER
-from village_sim.kernels.planning import plan_day
-from village_sim.kernels.walk import walk
+from village_sim.kernels.contacts import FORWARD, PAIRING, Recorder, file_meetings, grade_pairings
+from village_sim.kernels.disease_state import DiseaseState
+from village_sim.kernels.movement_state import NEVER, VISIT, Rows
+from village_sim.kernels.planning import LIBERTY, plan_day
+from village_sim.kernels.recording import DIARY, MEETING, Recording
+from village_sim.kernels.states import Place
+from village_sim.kernels.walk import walk, walk_with_disease
 from village_sim.scenario import Scenario
-from village_sim.scenario.measures import Facilities
 from village_sim.scenario.schema import CONTACT_SECONDS
-from village_sim.village.people import People
-from village_sim.village.routine import arrange_dining, daily_habits, new_movement_state
-from village_sim.village.site import site_of
+from village_sim.village.routine import Arrangement, new_movement_state
 
 COMPILING = "Compiling the kernels, which is needed once"
 _FIRST_PAIRINGS_PER_PERSON = 32
+_LEGS_OF_A_BUS_TRIP = 4
 
 
 class Movement:
     """A crowd, and the count or record of its contacts."""
 
-    def __init__(self, scenario: Scenario, people: People, key: int, record: bool = False) -> None:
-        self.scenario, self.people = scenario, people
-        self.site = site_of(scenario)
-        self.crowd = new_movement_state(self.site, people, scenario.village.ticks_per_day, key)
+    def __init__(self, scenario: Scenario, arrangement: Arrangement, key: int) -> None:
+        self.village, self.grounds = scenario.village, arrangement.grounds
+        self.site, self.people = self.grounds.site, self.grounds.people
+        self.crowd = new_movement_state(arrangement, self.village.ticks_per_day, key)
         self.seconds = 0.0
-        recorded = scenario.population if record else 0
         self.recorder = Recorder(
-            pairings=np.empty(recorded * _FIRST_PAIRINGS_PER_PERSON, PAIRING),
-            latest=np.empty((recorded, len(FORWARD)), np.int32),
+            pairings=np.empty(0, PAIRING),
+            latest=np.empty((0, len(FORWARD)), np.int32),
             pairs=np.zeros(len(self.crowd.cells), np.uint16),
             used=np.zeros(1, np.int64),
         )
@@ -61,60 +52,94 @@ class Movement:
     def contacts_today(self) -> float:
         """Contacts so far today, summed over people: a pair gives one to each."""
         samples = 2 * int(self.recorder.pairs.sum(dtype=np.int64))
-        return samples * self.scenario.village.sample_seconds / CONTACT_SECONDS
+        return samples * self.village.sample_seconds / CONTACT_SECONDS
 
-    def start_day(
-        self,
-        activity: float,
-        facilities: Facilities,
-        free_until: NDArray[np.int64] | None = None,
-        isolated: NDArray[np.bool_] | None = None,
-    ) -> None:
-        """Plan the day at midnight. `plan_day` explains the last two arguments."""
-        population = self.scenario.population
-        arrange_dining(self.crowd, self.site, self.people, facilities)
-        plan_day(
-            self.crowd,
-            daily_habits(self.scenario, self.site, activity, facilities),
-            np.full(population, NEVER, np.int64) if free_until is None else free_until,
-            np.zeros(population, bool) if isolated is None else isolated,
-        )
+    @property
+    def stuck(self) -> int:
+        """The people still out who should be home, if it is midnight."""
+        agendas = self.crowd.agendas[self.crowd.outdoors[: self.tally("outdoors")]]
+        return int(np.count_nonzero(~(agendas["withdrawn"] | agendas["on_errand"])))
+
+    def start_recording(self, visits: bool = False) -> None:
+        """Record meetings from the next day on, and perhaps the visits too."""
+        population, crowd = len(self.crowd.walkers), self.crowd
+        if not len(self.recorder.latest):
+            self.recorder = self.recorder._replace(
+                pairings=np.empty(population * _FIRST_PAIRINGS_PER_PERSON, PAIRING),
+                latest=np.full((population, len(FORWARD)), -1, np.int32),
+            )
+        if visits:
+            legs = np.where(crowd.habits["place"] == Place.BUS, _LEGS_OF_A_BUS_TRIP, 1)
+            before, first = np.append(0, legs.cumsum()), crowd.agendas["first_habit"]
+            most = (before[first + crowd.agendas["habits"]] - before[first]).sum()
+            self.crowd = crowd._replace(visits=np.empty(most, VISIT))
+
+    def start_day(self, arrangement: Arrangement, liberties: Rows | None = None) -> None:
+        """Plan the day at midnight. By default everyone is free."""
+        if liberties is None:
+            liberties = np.zeros(len(self.crowd.walkers), LIBERTY)
+            liberties["free_until"] = liberties["clinic_from"] = NEVER
+        arrangement.apply(self.crowd)
+        plan_day(self.crowd, liberties)
         self.earlier_pairs += self.recorder.pairs
-        self.recorder.pairs[:] = self.recorder.used[:] = 0
+        self.recorder.pairs[:] = self.recorder.used[:] = self.crowd.tally["visits"] = 0
         self.recorder.latest[:] = -1
 
     def run_until(self, tick: int, epidemic: DiseaseState | None = None) -> None:
         """Walk until a tick of today, or its end."""
-        village = self.scenario.village
-        epidemic = epidemic or _no_disease(village.ticks_per_day // village.ticks_per_sample)
-        walk(self.crowd, self.recorder, epidemic, 0)  # compiles, which must not be timed
+
+        def walk_until(end: int) -> None:
+            if epidemic is None:
+                walk(self.crowd, self.recorder, end, False)
+            else:
+                walk_with_disease(self.crowd, self.recorder, epidemic, end)
+
+        walk_until(0)  # compiles, which must not be timed
         started = time.perf_counter()
         while True:
-            walk(self.crowd, self.recorder, epidemic, tick)
+            walk_until(tick)
             if self.tally("tick") >= tick:
                 break
             pairings = self.recorder.pairings
             self.recorder = self.recorder._replace(pairings=np.concatenate([pairings, pairings]))
         self.seconds += time.perf_counter() - started
 
-    def recorded_day(self) -> Recording:
+    def graded_day(self, activity: float) -> tuple[Recording, NDArray[np.float64]]:
+        """Return today's meetings and visits, and the samples of contact at each level."""
+        visits = self.crowd.visits[: self.tally("visits")]
+        visits = visits[np.argsort(visits["person"], kind="stable")]
+        people = np.arange(len(self.crowd.walkers) + 1)
+        first_visit = np.searchsorted(visits["person"], people).astype(np.uint32)
+        pairings = self.recorder.pairings[: self.recorder.used[0]]
+        levels, samples = grade_pairings(
+            pairings, first_visit, visits, self.crowd.habits, max(float(activity), 1e-9)
+        )
+        order = np.argsort(visits["spot"].astype(np.int64) << 16 | visits["arrived"])
+        day = self.recorded_day(levels)._replace(
+            first_visit=first_visit[None], visits=visits, by_spot=order.astype(np.uint32)
+        )
+        return day, samples
+
+    def recorded_day(self, levels: NDArray[np.uint8] | None = None) -> Recording:
         """Return today's meetings."""
         pairings = self.recorder.pairings[: self.recorder.used[0]]
-        diaries = np.zeros((1, self.scenario.population), DIARY)
+        diaries = np.zeros((1, len(self.crowd.walkers)), DIARY)
         meetings = np.empty(2 * len(pairings), MEETING)
-        file_meetings(pairings, diaries[0], meetings)
-        return Recording(diaries, meetings)
+        levels = np.zeros(len(pairings), np.uint8) if levels is None else levels
+        file_meetings(pairings, levels, diaries[0], meetings)
+        return recording_of(0, diaries=diaries, meetings=meetings)
 
 
-@cache
-def _no_disease(samples_per_day: int) -> DiseaseState:
-    rules = np.zeros(1, RULES)
-    rules["samples_per_day"] = samples_per_day
-    return DiseaseState(
-        people=np.zeros(0, PERSON),
-        cases=np.zeros(0, CASE),
-        ongoing=np.zeros(0, np.int32),
-        ledger=np.zeros(0, LEDGER),
-        zones=np.zeros(0, np.uint8),
-        rules=rules,
-    )
+def recording_of(number: int, **arrays: Any) -> Recording:
+    """Return a recording, read-only like a mapped file so that kernels compile for one type."""
+    empty = {
+        "diaries": np.zeros((0, 0), DIARY),
+        "meetings": np.zeros(0, MEETING),
+        "first_visit": np.zeros((0, 0), np.uint32),
+        "visits": np.zeros(0, VISIT),
+        "by_spot": np.zeros(0, np.uint32),
+    }
+    views = {name: array.view() for name, array in (empty | arrays).items()}
+    for view in views.values():
+        view.flags.writeable = False
+    return Recording(number, **views)

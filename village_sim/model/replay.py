@@ -1,89 +1,127 @@
 """The replay engine: many epidemics over contacts that the movement kernel recorded once."""
 
-from copy import copy
-from typing import Self
+from dataclasses import dataclass
+
+import numpy as np
 
 from village_sim.errors import InputError
 from village_sim.kernels.compiling import is_compiled
-from village_sim.kernels.contacts import Recording
 from village_sim.kernels.random import stream_key
+from village_sim.kernels.recording import LEVELS, Playback
 from village_sim.kernels.replay import replay
-from village_sim.model.calibration import activity_of
-from village_sim.model.measures import measures_of
-from village_sim.model.recording import Recorded, record
+from village_sim.model.recording import Recorded, record, trial
 from village_sim.model.replicate import Replicate
-from village_sim.model.run_setup import build_setup
+from village_sim.model.run_setup import Outings, Regime, RunSetup
 from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario
 from village_sim.scenario.limits import MAX_REPLAY_POPULATION
-from village_sim.scenario.policy import Policy, facilities_under, possible_policies
+from village_sim.scenario.policy import Policy, possible_policies
 
 
 def replay_obstacle(scenario: Scenario) -> str | None:
     """Return why replay cannot represent a scenario, or None if it can."""
-    if scenario.facilities.dining_capacity:
-        return (
-            "Replay cannot represent facilities.dining_capacity: a seat that an isolated or absent "
-            "person leaves goes to someone else, and a recording cannot change."
-        )
     if scenario.population > MAX_REPLAY_POPULATION:
         return f"Replay records at most {MAX_REPLAY_POPULATION:,} people."
     return None
+
+
+@dataclass(frozen=True, eq=False)
+class Filtered:
+    """A recording, and the part of it that one policy keeps."""
+
+    recorded: Recorded
+    share: float  # the policy's activity over the recording's
+    is_even: bool  # whether every kind of outing is cut alike
+    error: float  # the relative standard error of its contacts, unless calibration has removed it
 
 
 class ReplayEngine:
     """A scenario with its recordings, ready to run any replicate, on any thread."""
 
     def __init__(
-        self, scenario: Scenario, progress: Progress = silent, generations: int | None = None
+        self, setup: RunSetup, progress: Progress = silent, like: "ReplayEngine | None" = None
     ) -> None:
-        if obstacle := replay_obstacle(scenario):
-            raise InputError(f"{obstacle} Use the walk engine (--engine walk).")
-        self.scenario = scenario
-        self.setup = build_setup(scenario, generations)
-        self._measures = measures_of(scenario)
-        policies = possible_policies(scenario)
-        # Every level is calibrated first, so that one out of reach is reported without delay.
-        activities = [activity_of(scenario, policy, progress) for policy in policies]
-        self._recorded = {
-            self._level(policy): record(
-                scenario, activity, facilities_under(scenario, policy), progress
-            )
-            for policy, activity in zip(policies, activities, strict=True)
-        }
-
-    def varied(self, scenario: Scenario) -> Self:
-        """Return the replay of a scenario with the same movement and response day, quickly."""
-        other = copy(self)
-        other.scenario, other._measures = scenario, measures_of(scenario)
-        other.setup = build_setup(scenario, like=self.setup)
-        return other
+        """With `like`, share the recordings of the engine whose setup this one is varied from."""
+        if obstacle := replay_obstacle(setup.scenario):
+            raise InputError(f'{obstacle} Use `engine="walk"`.')
+        self.setup, self.scenario = setup, setup.scenario
+        self._filtered: dict[Outings, Filtered] = like._filtered if like else {}
+        if not like:
+            setup.calibrated(progress)
+            for policy in possible_policies(self.scenario):
+                self.filtered(policy, progress)
 
     @staticmethod
     def is_compiled() -> bool:
         """Return whether replaying can start without compiling."""
         return is_compiled(replay)
 
-    def recorded(self, policy: Policy) -> Recorded:
-        """Return the recording that plays under a policy."""
-        return self._recorded[self._level(policy)]
+    def filtered(self, policy: Policy, progress: Progress = silent) -> Filtered:
+        """Return what plays under a policy."""
+        return self._filtered_for(self.setup.regime(policy, progress), progress)
+
+    def contacts(self, policy: Policy) -> float:
+        """Return the contacts that a person has in a day under a policy."""
+        regime, filtered = self.setup.regime(policy), self.filtered(policy)
+        activity, measured = regime.outings.activity, filtered.recorded.measured
+        if filtered.is_even:
+            return float(measured.daily_contacts(activity).mean())
+        return trial(regime.scenario, activity, silent).contacts
+
+    def recording_error(self, replicate: Replicate) -> float:
+        """Return the standard error that the recording's own chance adds to a run's infections.
+
+        With a share e more contacts, the cases of generation g grow by g·e, less what the
+        susceptibles used up take back. All replicates share this error, so it does not average out.
+        """
+        error = self.filtered(replicate.policy).error
+        if not error:
+            return 0.0
+        cases = replicate.cases
+        return error * cases["generation"].sum() * (1 - len(cases) / self.scenario.population)
 
     def run(self, number: int) -> Replicate:
         """Run one replicate to closing."""
-        replicate, day = Replicate(self.setup, number, self._measures), 0
-        offset = stream_key("first recorded day", self.scenario.seed, number) >> 16
-        while day < self.scenario.days:
-            replicate.start_day(day)
-            recording = self.recorded(replicate.policy).recording
-            if self.scenario.tracing.coverage:
-                played = (day + offset) % len(recording.diaries)
-                replicate.meetings[day] = Recording(
-                    recording.diaries[played:][:1], recording.meetings
-                )
-            day = replicate.next_morning_with_work()
-            replay(replicate.epidemic, recording, offset, day)
-        replicate.close()
+        replicate = Replicate(self.setup, number)
+        self.play(replicate, None, 0, self.scenario.days)
         return replicate
 
-    def _level(self, policy: Policy) -> tuple[float, float | None, bool]:
-        return policy.contacts, policy.activity, policy.has_started(self.scenario.facilities.start)
+    def play(self, replicate: Replicate, playback: Playback | None, day: int, end: int) -> Playback:
+        """Run a replicate from one midnight to another. Pass the result on, to go further."""
+        offset = stream_key("first recorded day", self.scenario.seed, replicate.number) >> 16
+        while playback is None or day < end:
+            regime = replicate.enter(day)
+            filtered, habits = self._filtered_for(regime), regime.outings.arrangement.habits
+            recording, measured = filtered.recorded.recording, filtered.recorded.measured
+            playback = playback or replicate.new_playback(recording, len(habits))
+            if recording.number != playback.recording.number:
+                playback = playback._replace(recording=recording, earlier=playback.recording)
+            until = min(end, replicate.next_decision())
+            played, level = playback.days[day:until], int(filtered.share * LEVELS)
+            played["number"], played["dropped_above"] = recording.number, level
+            played["recorded"] = (np.arange(day, until) + offset) % len(recording.diaries)
+            played["kept_below"] = level * filtered.is_even
+            playback.activity[day:until] = habits["activity"]
+            replay(replicate.epidemic, playback, day, until)
+            if measured.minutes_waited:
+                rows = replicate.epidemic.ledger[day + 1 : until + 1]
+                free = filtered.share * (rows["present"] - rows["isolated"] - rows["quarantined"])
+                rows["outings_lost"] += free * measured.outings_lost
+                rows["minutes_waited"] += free * measured.minutes_waited
+            day = until
+        return playback
+
+    def _filtered_for(self, regime: Regime, progress: Progress = silent) -> Filtered:
+        outings = regime.outings
+        if outings not in self._filtered:
+            recorded = record(regime.scenario, outings.activity, progress)
+            habits = outings.arrangement.habits
+            even = np.where(habits["essential"], 1, outings.activity).astype(np.float32)
+            is_even = bool(np.all((habits["activity"] == even) | (habits["count"] == 0)))
+            rung = recorded.measured.activity
+            daily = recorded.measured.daily_contacts(outings.activity)
+            is_fitted = outings.contacts is not None and abs(daily.mean() - outings.contacts) < 1e-3
+            error = 0 if is_fitted or not daily.any() else daily.std(ddof=1) / daily.mean() / len(daily) ** 0.5
+            share = outings.activity / rung if rung else 1
+            self._filtered[outings] = Filtered(recorded, share, is_even, float(error))
+        return self._filtered[outings]

@@ -1,109 +1,175 @@
 """What all replicates of a scenario start from."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 
 from village_sim.errors import InputError
-from village_sim.kernels.disease_state import CASE, LEDGER, PERSON, RULES, SUSCEPTIBLE, DiseaseState
+from village_sim.kernels import disease_state as state
+from village_sim.kernels.disease_state import DiseaseState, Rules
 from village_sim.kernels.movement_state import Rows
+from village_sim.model.calibration import activity_of
+from village_sim.model.rules import Strength, rules_of
+from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario
-from village_sim.scenario.policy import Policy, planned_response_day, timeline
-from village_sim.scenario.schema import CONTACT_SECONDS
-from village_sim.village.people import People, build_people
-from village_sim.village.site import Site, site_of
+from village_sim.scenario.policy import Policy, planned_response_day, possible_policies, timeline
+from village_sim.scenario.under import scenario_under, without_restrictions
+from village_sim.village.grounds import Grounds, grounds_of
+from village_sim.village.people import People
+from village_sim.village.routine import Arrangement, arrange
+from village_sim.village.site import Site
+
+_FEWEST_PUFFS = 4096
+_SET_OUTINGS = ("facilities", "groups", "places")  # besides the policy
+
+
+@dataclass(frozen=True, eq=False)
+class Outings:
+    """How people move under one policy."""
+
+    activity: float
+    contacts: float | None  # what it was calibrated to
+    arrangement: Arrangement
+    dropped: np.ndarray  # by the rules, for a person of each group in a day
+
+
+@dataclass(frozen=True, eq=False)
+class Regime:
+    """One policy, worked out."""
+
+    scenario: Scenario  # as it stands under the policy
+    outings: Outings
+    rules: Rules
 
 
 @dataclass(frozen=True, eq=False)
 class RunSetup:
-    """A scenario with its site and people, and the arrays that each replicate copies."""
+    """A scenario with its grounds and people, and each of its policies once it is needed.
+
+    Attributes:
+        reference: The scenario that contacts are calibrated on and lost outings are counted from.
+            Where scenarios are set against each other, they share it.
+        generations: If given, only so many generations transmit.
+    """
 
     scenario: Scenario
-    site: Site
-    people: People
-    persons: Rows
-    rules: Rows
-    present_at_opening: int
+    reference: Scenario
+    grounds: Grounds
+    strength: Strength
+    generations: int | None = None
+    _outings: dict[Policy, Outings] = field(default_factory=dict)
+    _regimes: dict[Policy, Regime] = field(default_factory=dict)
+
+    @property
+    def site(self) -> Site:
+        """The map and its places."""
+        return self.grounds.site
+
+    @property
+    def people(self) -> People:
+        """Who is who."""
+        return self.grounds.people
 
     @cached_property
     def planned_policies(self) -> list[Policy]:
         """The timeline as it stands at opening."""
         return timeline(self.scenario, planned_response_day(self.scenario))
 
+    def regime(self, policy: Policy, progress: Progress = silent) -> Regime:
+        """Return what a policy comes to, calibrating it if that has not been done."""
+        policy = replace(policy, day=0)
+        if policy not in self._regimes:
+            scenario = scenario_under(self.scenario, policy)
+            if policy not in self._outings:
+                self._outings[policy] = self._outings_under(scenario, policy, progress)
+            rules = rules_of(scenario, policy, self.grounds, self.strength, self.generations)
+            rules.groups["outings_lost"] = self._outings[policy].dropped
+            self._regimes[policy] = Regime(scenario, self._outings[policy], rules)
+        return self._regimes[policy]
+
+    def calibrated(self, progress: Progress = silent) -> "RunSetup":
+        """Work out every policy now, so that a level out of reach is reported without delay."""
+        for policy in possible_policies(self.scenario):
+            self.regime(policy, progress)
+        return self
+
+    def varied(self, scenario: Scenario, strength: Strength | None = None) -> "RunSetup":
+        """Return the setup of a scenario with the same map, routine and squads, quickly."""
+        grounds, strength = _checked_grounds(scenario), strength or _as_given(scenario)
+        alike = all(getattr(scenario, n) == getattr(self.scenario, n) for n in _SET_OUTINGS)
+        made: dict[str, Any] = {"_regimes": {}, "_outings": self._outings if alike else {}}
+        return replace(self, scenario=scenario, grounds=grounds, strength=strength, **made)
+
     def new_disease_state(self, key: int) -> DiseaseState:
         """Return an epidemic with no cases yet."""
-        rules, ledger = self.rules.copy(), np.zeros(self.scenario.days + 2, LEDGER)
-        rules["key"], ledger["present"][0] = key, self.present_at_opening
+        population, cohorts = self.scenario.population, self.people.cohorts
+        rules = self.regime(self.planned_policies[0]).rules
+        progress = np.zeros(1, state.PROGRESS)
+        progress["key"], progress["traits_key"], progress["day"] = key, key, -1
+        ledger = np.zeros((self.scenario.days + 1, len(rules.groups)), state.LEDGER)
+        persons, ledger["present"][0] = _at_opening(self.people)
         return DiseaseState(
-            people=self.persons.view(np.uint8).copy().view(PERSON),  # as bytes it is far quicker
-            cases=np.empty(self.scenario.population, CASE),
-            ongoing=np.empty(self.scenario.population, np.int32),
+            people=persons.view(np.uint8).copy().view(state.PERSON),  # as bytes it is far quicker
+            cases=np.empty(population + 1, state.CASE),
+            ongoing=np.empty(population, np.int32),
+            watched=np.empty(population, np.int32),
+            puffs=np.empty(max(population, _FEWEST_PUFFS), state.PUFF),
             ledger=ledger,
-            zones=self.site.flat_zones,
+            progress=progress,
+            cohorts=cohorts,
+            zones=self.grounds.zones,
+            spot_cells=self.grounds.spot_cells,
             rules=rules,
         )
 
+    def _outings_under(self, scenario: Scenario, policy: Policy, progress: Progress) -> Outings:
+        reference = self.reference
+        activity = activity_of(reference, policy, progress)
+        arrangement = arrange(scenario, activity)
+        if not np.array_equal(arrangement.grounds.homes, self.grounds.homes):
+            raise InputError("changes.set: a residence cannot close in mid-run.")
+        usual = Policy(0, reference.baseline.contacts, reference.baseline.activity, None, False)
+        freely = arrange(without_restrictions(scenario), activity_of(reference, usual, progress))
+        dropped = freely.outings_by_group() - arrangement.outings_by_group()
+        contacts = policy.contacts if policy.activity is None else None
+        return Outings(activity, contacts, arrangement, np.maximum(dropped, 0))
+
 
 def build_setup(
-    scenario: Scenario, generations: int | None = None, like: RunSetup | None = None
+    scenario: Scenario,
+    generations: int | None = None,
+    reference: Scenario | None = None,
+    strength: Strength | None = None,
 ) -> RunSetup:
-    """Prepare a scenario.
+    """Check a scenario against its map and people. Nothing is calibrated yet."""
+    grounds, strength = _checked_grounds(scenario), strength or _as_given(scenario)
+    return RunSetup(scenario, reference or scenario, grounds, strength, generations)
 
-    Args:
-        scenario: What to prepare.
-        generations: If given, only so many generations transmit.
-        like: An earlier cast, whose people are kept if the scenario has the same ones.
-    """
-    same_people = like and all(
-        getattr(like.scenario, name) == getattr(scenario, name)
-        for name in ("population", "days", "arrivals", "staff", "teams")
-    )
-    people = like.people if like and same_people else build_people(scenario)
-    persons = np.zeros(scenario.population, PERSON)
-    persons["case"], persons["susceptibility"], persons["transmissibility"] = SUSCEPTIBLE, 1, 1
-    persons["present"] = (people.arrival_day == 0)[people.delegation]
-    for bound in ("isolated_from", "isolated_until", "quarantined_from", "quarantined_until"):
-        persons[bound] = math.inf
-    present = int(persons["present"].sum())
-    cases = scenario.disease.initial_infectious + scenario.disease.initial_exposed
-    if cases > present:
+
+def _as_given(scenario: Scenario) -> Strength:
+    return Strength(scenario.disease.beta, scenario.air.quanta_per_hour)
+
+
+def _checked_grounds(scenario: Scenario) -> Grounds:
+    grounds, cases = grounds_of(scenario), scenario.disease.initial_cases
+    if cases > (present := int(_at_opening(grounds.people)[1].sum())):
         raise InputError(
             f"disease.initial_infectious and initial_exposed add up to {cases:,}, but {present:,} "
             "people are in the village on day 0. Lower them, or let delegations arrive earlier."
         )
-    return RunSetup(
-        scenario, site_of(scenario), people, persons, _rules(scenario, generations), present
-    )
+    return grounds
 
 
-def _rules(scenario: Scenario, generations: int | None) -> Rows:
-    disease, village, testing = scenario.disease, scenario.village, scenario.testing
-    # Real tests have false positives, who must be let out again.
-    releases = (
-        testing.scheduled or scenario.arrivals.entry_screening or scenario.arrivals.exit_screening
-    )
-    peak = max(1.0, disease.infectious_ratio)
-    values = {
-        "day": -1,
-        "samples_per_day": village.ticks_per_day // village.ticks_per_sample,
-        "generations": scenario.population if generations is None else generations,
-        "peak_hazard": disease.exposed_hazard * peak * village.sample_seconds / CONTACT_SECONDS,
-        "exposed_factor": 1 / peak,
-        "infectious_factor": disease.infectious_ratio / peak,
-        "incubation_days": disease.incubation_days,
-        "incubation_shape": disease.incubation_shape,
-        "infectious_shape": disease.infectious_shape,
-        "dispersion": disease.dispersion or 0,
-        "asymptomatic_share": disease.asymptomatic_share,
-        "asymptomatic_factor": disease.asymptomatic_infectiousness,
-        "recovery_rate": scenario.baseline.removal_rate,
-        "isolation_days": testing.isolation_days if releases else math.inf,
-        "mask_factor": 1,
-        "dining_mask_factor": 1,
-    }
-    rules = np.zeros(1, RULES)
-    for name, value in values.items():
-        rules[name] = value
-    return rules
+@lru_cache(maxsize=8)
+def _at_opening(people: People) -> tuple[Rows, np.ndarray]:
+    """Return everyone's row, and how many of each group are present."""
+    persons = np.zeros(len(people.group), state.PERSON)
+    persons["case"], persons["group"] = state.SUSCEPTIBLE, people.group
+    persons["arrives"] = people.arrival_day[people.delegation]
+    persons["leaves"] = people.departure_day[people.delegation]
+    for span in ("isolated", "quarantined", "tested"):
+        persons[f"{span}_from"] = persons[f"{span}_until"] = math.inf
+    return persons, np.bincount(people.group, persons["arrives"] == 0)

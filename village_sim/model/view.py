@@ -23,6 +23,8 @@ class Snapshot:
     present: NDArray[np.bool_]
     behaviour: NDArray[np.int8]
     health: NDArray[np.uint8]
+    status: NDArray[np.uint8]
+    group: NDArray[np.int64]  # a number from 0, in the order of `settings.all_groups`
 
 
 class Frame(NamedTuple):
@@ -33,19 +35,23 @@ class Frame(NamedTuple):
     target: tuple[int, int]
 
 
-def snapshot(walk: Walk) -> Snapshot:
-    """Return everyone's state now."""
-    walkers, present = walk.movement.crowd.walkers, walk.replicate.persons["present"].copy()
+def snapshot(walk: Walk, time: float | None = None) -> Snapshot:
+    """Return everyone's state now. Those on a bus or at a venue are behind the gate."""
+    time = walk.now if time is None else time
+    walkers, present = walk.movement.crowd.walkers, walk.replicate.present(time)
+    away = walkers["y"] >= walk.movement.site.map.height
     return Snapshot(
-        x=walkers["x"].copy(),
-        y=walkers["y"].copy(),
+        x=np.where(away, walkers["target_x"], walkers["x"]),
+        y=np.where(away, walkers["target_y"], walkers["y"]),
         vx=walkers["vx"].copy(),
         vy=walkers["vy"].copy(),
-        on_grid=~walkers["indoors"],
-        in_room=(walkers["depth"] == 0) & present,
+        on_grid=~(walkers["indoors"] | away),
+        in_room=(walkers["depth"] == 0) & present & ~walk.movement.people.commutes,
         present=present,
         behaviour=walkers["behaviour"].copy(),
-        health=walk.replicate.health(walk.time),
+        health=walk.replicate.health(time),
+        status=walk.replicate.status(time),
+        group=walk.movement.people.group,
     )
 
 
@@ -65,4 +71,4 @@ def stack_of(walk: Walk, person: int) -> list[Frame]:
 def contact_heat(walk: Walk) -> NDArray[np.int64]:
     """Return the pairs seen at each cell since opening, indexed [y, x]."""
     pairs = walk.movement.earlier_pairs.astype(np.int64) + walk.movement.recorder.pairs
-    return pairs.reshape(walk.movement.site.map.height + 2, -1)[1:-1, 1:-1]
+    return pairs.reshape(-1, walk.movement.grounds.stride)[1 : walk.movement.site.map.height + 1, 1:-1]

@@ -16,9 +16,8 @@ from numpy.typing import NDArray
 from village_sim.errors import InputError
 from village_sim.kernels.states import Health
 from village_sim.model.checkpoint import load_checkpoint, save_checkpoint
-from village_sim.model.replicate import MOMENT
 from village_sim.model.resident import Resident
-from village_sim.model.run_setup import build_setup
+from village_sim.model.engines import set_up
 from village_sim.model.tables import daily_counts, daily_table, transmission_table
 from village_sim.model.view import Snapshot, snapshot
 from village_sim.model.walk import Walk
@@ -64,7 +63,7 @@ class VillageModel(mesa.Model):
         settings = load_scenario(scenario, overrides, seed=seed)
         if "seed" not in settings.model_fields_set:
             settings = load_scenario(settings, seed=secrets.randbits(63))
-        self._walk = Walk(build_setup(settings), replicate)
+        self._walk = Walk(set_up(settings), replicate)
         self._residents: list[Resident] | None = None
         self._grid: OrthogonalVonNeumannGrid | None = None
         self._placed: list[tuple[Any, Resident]] = []

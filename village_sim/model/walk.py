@@ -1,21 +1,22 @@
 """The walk engine: everyone moves, and infection spreads, in one loop."""
 
-from dataclasses import replace
+import math
+from typing import Any
 
 import numpy as np
 
-from village_sim.kernels.movement_state import NEVER
-from village_sim.model.calibration import activity_of, calibrate
-from village_sim.model.measures import measures_of
-from village_sim.model.movement import COMPILING, Movement
-from village_sim.model.replicate import MOMENT, Replicate
-from village_sim.model.run_setup import RunSetup
-from village_sim.model.tables import DAILY_COLUMNS, daily_counts
+from village_sim.kernels import days
+from village_sim.kernels.compiling import is_compiled
+from village_sim.kernels.recording import LEVELS, Playback, Recording
+from village_sim.kernels.walk import liberties, walk_with_disease
+from village_sim.model.movement import COMPILING, Movement, recording_of
+from village_sim.model.replicate import Replicate
+from village_sim.model.run_setup import Regime, RunSetup
 from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario, load_scenario
-from village_sim.scenario.policy import facilities_under, policy_on, timeline
+from village_sim.scenario.policy import policy_on, possible_policies
 
-_HOUR = 1 / 24
+_COUNTED = ("outings_lost", "ticks_waited")
 
 
 class Walk:
@@ -23,15 +24,14 @@ class Walk:
 
     def __init__(self, setup: RunSetup, number: int = 0, progress: Progress = silent) -> None:
         scenario = setup.scenario
-        if not Movement.is_compiled():
+        self.regime: Regime = setup.regime(setup.planned_policies[0], progress)
+        if not is_compiled(walk_with_disease, days.start_day):
             progress(COMPILING, 0, None)
-        self.replicate = Replicate(setup, number, measures_of(scenario))
-        self.movement = Movement(
-            scenario, setup.people, self.replicate.key, scenario.tracing.coverage > 0
-        )
+        self.replicate = Replicate(setup, number)
+        self.movement = Movement(scenario, self.regime.outings.arrangement, self.replicate.key)
         self.ticks_per_day = scenario.village.ticks_per_day
         self.days_started = 0
-        self.activity = 0.0
+        self.meetings: dict[int, Recording] = {}  # of recent days, if tracing may need them
         self.contacts_by_day = np.zeros(scenario.days)  # summed over people
         self.stuck_by_day = np.zeros(scenario.days, np.int64)
         self.progress = progress
@@ -45,6 +45,16 @@ class Walk:
     def time(self) -> float:
         """Days since opening."""
         return self.tick / self.ticks_per_day
+
+    @property
+    def now(self) -> float:
+        """The time to show. Between days, that is just before the morning's measures."""
+        return math.nextafter(self.time, 0) if self.between_days else self.time
+
+    @property
+    def activity(self) -> float:
+        """The share of outings taken today."""
+        return self.regime.outings.activity
 
     @property
     def finished(self) -> bool:
@@ -68,57 +78,67 @@ class Walk:
 
     def start_day(self) -> None:
         """Apply the morning's measures and plan the day, unless that is done."""
-        if not self.between_days:
-            return
-        self.replicate.start_day(self.days_started)
-        self.plan_day()
+        if self.between_days:
+            self.regime = self.replicate.enter(self.days_started, self.progress)
+            days.start_day(self.replicate.epidemic, self._playback(), self.days_started)
+            self.plan_day()
 
     def plan_day(self) -> None:
         """Plan the outings of a day that the outbreak has started."""
-        replicate, day = self.replicate, self.days_started
-        self.activity = activity_of(replicate.scenario, replicate.policy, self.progress)
-        until = replicate.free_until(day)
-        free_ticks = np.where(until <= replicate.now, day, until) * self.ticks_per_day
-        persons = replicate.persons
-        self.movement.start_day(
-            self.activity,
-            facilities_under(replicate.scenario, replicate.policy),
-            np.minimum(np.ceil(free_ticks), NEVER).astype(np.int64),
-            (persons["isolated_from"] < day + 1) & (persons["isolated_until"] > day + MOMENT),
-        )
+        if self._days_traced():
+            self.movement.start_recording()
+        free = liberties(self.replicate.persons, self.days_started, self.ticks_per_day)
+        self.movement.start_day(self.regime.outings.arrangement, free)
         self.days_started += 1
 
-    def change_policy(self, contacts: float | None, test_cycle_days: float | None) -> None:
+    def change_policy(self, **change: Any) -> None:
         """Add a change to the scenario, from the first day that has not started."""
         scenario = self.replicate.scenario
-        change = {
-            "day": self.days_started,
-            "contacts": contacts,
-            "test_cycle_days": test_cycle_days,
-        }
         changes = [earlier.model_dump() for earlier in scenario.changes]
-        scenario = load_scenario(scenario, {"changes": [*changes, change]}, source="change_policy")
-        if contacts is not None:
-            calibrate(scenario, contacts, self.progress)  # refuses now what it would refuse then
-        self.follow(scenario)
+        changes.append({"day": self.days_started, **change})
+        self.follow(load_scenario(scenario, {"changes": changes}, source="change_policy"))
 
     def follow(self, scenario: Scenario) -> None:
         """Go on under a scenario that differs only in the policies of days not yet started."""
-        replicate = self.replicate
-        replicate.scenario, replicate.setup = scenario, replace(replicate.setup, scenario=scenario)
-        replicate.policies = timeline(scenario, replicate.response_day)
+        setup = self.replicate.setup
+        # Calibrating refuses now what it would refuse then.
+        self.replicate.follow(setup.varied(scenario, setup.strength).calibrated(self.progress))
+
+    def _days_traced(self) -> int:
+        """Return how far back tracing may look, under any policy."""
+        setup, reach = self.replicate.setup, 0
+        for policy in (self.replicate.policy, *possible_policies(setup.scenario)):
+            scenario = setup.regime(policy).scenario
+            if scenario.tracing.coverage:
+                waiting = math.ceil(scenario.testing.delay_hours / 24)
+                reach = max(reach, scenario.tracing.lookback_days + waiting + 2)
+        return reach
+
+    def _playback(self) -> Playback:
+        recording, recent = recording_of(0), list(self.meetings.values())
+        if recent:
+            diaries = np.concatenate([day.diaries for day in recent])
+            sizes = np.array([len(day.meetings) for day in recent], np.uint32)
+            diaries["first"] += (sizes.cumsum(dtype=np.uint32) - sizes)[:, None]
+            meetings = np.concatenate([day.meetings for day in recent])
+            recording = recording_of(0, diaries=diaries, meetings=meetings)
+        playback = self.replicate.new_playback(recording, 0)
+        for row, day in enumerate(self.meetings):
+            playback.days[day] = (recording.number, row, LEVELS, LEVELS)
+        return playback
 
     def _end_day(self) -> None:
         replicate, movement, day = self.replicate, self.movement, self.days_started - 1
-        self.contacts_by_day[day] = movement.contacts_today
-        out = movement.crowd.outdoors[: movement.tally("outdoors")]
-        since = replicate.persons["isolated_from"][out]
-        bound_for_clinic = (day + 1 - _HOUR < since) & (since <= day + 1)
-        self.stuck_by_day[day] = np.count_nonzero(~bound_for_clinic)
-        if replicate.scenario.tracing.coverage:
-            replicate.meetings[day] = movement.recorded_day()
-        if self.finished:
-            replicate.close()
+        self.contacts_by_day[day], self.stuck_by_day[day] = movement.contacts_today, movement.stuck
+        if len(movement.recorder.latest):
+            self.meetings[day], first = movement.recorded_day(), day - self._days_traced()
+            self.meetings = {past: met for past, met in self.meetings.items() if past > first}
+        days.end_day(replicate.epidemic)
+        row = replicate.epidemic.ledger[day + 1, 0]  # they are not told apart by group
+        row["outings_lost"] += movement.tally("outings_lost")
+        row["minutes_waited"] += movement.tally("ticks_waited") * movement.village.tick_seconds / 60
+        for name in _COUNTED:
+            movement.crowd.tally[name] = 0
 
     def measured_contacts(self) -> dict[str, float | None]:
         """Return the contacts a day in each phase so far, as they would be in a full village.
@@ -127,10 +147,12 @@ class Walk:
         in a full village, since its S/N counts the isolated among the N.
         """
         replicate, days = self.replicate, int(self.time)
-        daily = dict(zip(DAILY_COLUMNS, daily_counts(replicate)[: days + 1].T, strict=True))
-        away = daily["isolated"] + daily["quarantined"]
+        ledger = replicate.epidemic.ledger[: days + 1]
+        present, isolated, quarantined = (
+            ledger[name].sum(axis=1) for name in ("present", "isolated", "quarantined")
+        )
         # Arrivals and quarantine begin in the morning; removals are spread over the day.
-        free = np.maximum(daily["present"][1:] - away[1:] + np.diff(daily["isolated"]) / 2, 0)
+        free = np.maximum((present - isolated - quarantined)[1:] + np.diff(isolated) / 2, 0)
         in_full_village = free**2 / replicate.scenario.population
         phases = np.array([policy_on(replicate.policies, day).phase for day in range(days)], str)
         measured: dict[str, float | None] = {}
@@ -149,3 +171,16 @@ class Walk:
             "stuck": int(self.stuck_by_day.max()),
             "detour": self.movement.tally("cells_walked") / direct if direct else None,
         }
+
+
+class WalkEngine:
+    """A calibrated scenario, ready to walk any replicate, on any thread."""
+
+    def __init__(self, setup: RunSetup, progress: Progress = silent) -> None:
+        self.setup, self.scenario = setup.calibrated(progress), setup.scenario
+
+    def run(self, number: int) -> Replicate:
+        """Run one replicate to closing."""
+        walk = Walk(self.setup, number)
+        walk.advance(self.scenario.days * walk.ticks_per_day)
+        return walk.replicate

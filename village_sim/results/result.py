@@ -45,6 +45,7 @@ class Result:
     command: ClassVar[str] = ""
     optional_tables: ClassVar[tuple[str, ...]] = ()  # the attribute is None if there is no table
     file_names: ClassVar[Mapping[str, str]] = {}  # of the tables not saved as `name`.csv
+    unlisted: ClassVar[tuple[str, ...]] = ()  # files that a later result must never clear away
     scenario: "Scenario"
 
     def __init__(
@@ -142,15 +143,15 @@ class Result:
             "answer": self.answer,
             "notes": self.notes,
         }
-        names = sorted(path.name for path in staging.iterdir())
+        names = sorted(path.name for path in staging.iterdir() if path.name not in self.unlisted)
         write_json(staging / SUMMARY, {**header, **self.facts, "files": names, "dtypes": columns})
         target.finish()
 
-    def write_tables(self, folder: Path) -> dict[str, dict[str, Any]]:
+    def write_tables(self, folder: Path, names: Iterable[str] | None = None) -> dict[str, dict[str, Any]]:
         """Write the CSV files, and return the types of their columns by file name."""
         types = {}
-        for name, table in self.tables.items():
-            file = self.file_names.get(name, f"{name}.csv")
+        for name in self.tables if names is None else names:
+            file, table = self.file_names.get(name, f"{name}.csv"), self.tables[name]
             write_csv(folder / file, table)
             types[file] = column_types(table)
         return types

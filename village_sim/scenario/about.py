@@ -21,8 +21,11 @@ class About:
             choices from lax to strict. A list is higher if it holds more.
         moves: Whether it changes where people go, so that each value needs its own recording.
         layout: Whether it is part of the map or the routine. That moves people too, and
-            calibrating anew would cancel its effect. Both flags hold for all keys inside a table.
+            calibrating anew would cancel its effect. These three flags hold inside a table too.
+        live: Whether `[[changes]]` may set it in mid-run.
         blind_spot: Why the model cannot judge this lever. A sweep does not choose among its values.
+        flattered: Whether the blind spot hides the weakness of strict values, not of lax ones.
+        lifted_by: The key that removes the blind spot when it is on.
         blind_to: The only items of a list that the blind spot applies to.
         unset: The number that a lever amounts to when it is left out, if it amounts to one.
         phrase: How a sentence gives the value, if not as "label: value".
@@ -34,7 +37,10 @@ class About:
     stricter: Literal["higher", "lower"] | tuple[str, ...] | None = None
     moves: bool = False
     layout: bool = False
+    live: bool = False
     blind_spot: str = ""
+    flattered: bool = False
+    lifted_by: str = ""
     blind_to: tuple[str, ...] = ()
     unset: float | None = None
     phrase: str = ""
@@ -65,6 +71,8 @@ class About:
         text = self.spell(value)
         if self.unit not in ("", SHARE) and isinstance(value, int | float):
             text += f" {self.unit.removesuffix('s') if value == 1 else self.unit}"
+        if self.phrase.endswith("every {}") and value == NEVER:
+            return "no tests"
         if self.phrase and value not in (NEVER, None):
             return self.phrase.replace("{}", text).replace("every 1 ", "every ")
         return f"{uncapitalised(self.label)}: {text}"

@@ -67,6 +67,8 @@ def route(key: str, table: type[Parameters] = Scenario) -> tuple[Step, ...]:
     step = Step(name, field)
     if not dot:
         return (step,)
+    if field.annotation == dict[str, Any]:  # its keys are a scenario's own
+        return (step, *inner) if (inner := route(rest)) and table is not Scenario else ()
     if step.table is None:
         return ()
     if not step.holds_many:
@@ -104,7 +106,7 @@ def about(key: str) -> About:
         label = " ".join([owners[0], *map(uncapitalised, [*owners[1:], found.label])])
         phrase = f"{label}: {{}}" if steps[0].item or steps[1].item else ""
         found = replace(found, label=label[0].upper() + label[1:], phrase=phrase)
-    return replace(found, moves=moves, layout=layout)
+    return replace(found, moves=moves, layout=layout, live=any(own.live for own in chain))
 
 
 def value_of(scenario: Scenario, key: str) -> Any:

@@ -14,6 +14,8 @@ def measures_in_force(scenario: Scenario) -> dict[str, str]:
         for table in value if isinstance(value, tuple) else [value]:
             if isinstance(table, Parameters):
                 found.update(table.in_force())
+    if keys := dict.fromkeys(key for change in scenario.changes for key in change.set):
+        found["measures changed in mid-run"] = ", ".join(keys)
     levels = (policy.activity for policy in possible_policies(scenario))
     if fixed := dict.fromkeys(f"{level:g}" for level in levels if level is not None):
         found["a fixed activity level"] = ", then ".join(fixed)

@@ -20,7 +20,9 @@ def dotted_items(tree: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[st
     """Yield the items of `flatten`. A key that is spelled in two ways comes twice."""
     for name, value in tree.items():
         key = prefix + str(name).strip().lower()
-        if isinstance(value, Mapping):
+        if isinstance(value, Mapping) and not value and ".routine." in f".{key}":
+            yield f"{key}.share", None  # naming an outing is enough to take it
+        elif isinstance(value, Mapping):
             yield from dotted_items(value, f"{key}.")
         elif isinstance(value, list | tuple):
             yield key, [flatten(item) if isinstance(item, Mapping) else item for item in value]
@@ -73,7 +75,7 @@ def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
         key, equals, value = assignment.partition("=")
         if not equals or not key.strip():
             raise InputError(
-                f"--set {assignment}: write KEY=VALUE, such as --set response.contacts=6."
+                f"`overrides` {assignment}: write KEY=VALUE, such as response.contacts=6."
             )
         overrides[key.strip()] = parse_value(value)
     return overrides

@@ -1,5 +1,7 @@
 """Keys that name other files: the map, the table of β by country, and arrivals tables."""
 
+import math
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +9,9 @@ from village_sim.errors import InputError, suggest
 from village_sim.files.places import bundled_folder
 from village_sim.files.text import read_text
 from village_sim.scenario.reading import without_reading_options
+from village_sim.scenario.schema import Scenario
+
+_FITTED_RATES = 1 / 5, 1 / 10  # of onset and removal, in the fits of the bundled table
 
 
 def follow_links(values: dict[str, Any], source: str, folder: Path) -> dict[str, Any]:
@@ -14,7 +19,6 @@ def follow_links(values: dict[str, Any], source: str, folder: Path) -> dict[str,
     linked = dict(values)
     for key, filled, read in (
         ("village.map", "village.map_text", _map_text),
-        ("disease.beta_from", "disease.beta", _country_beta),
         ("arrivals.table", "arrivals.delegations", _delegations),
     ):
         if key in values:
@@ -30,10 +34,34 @@ def _map_text(name: str, folder: Path) -> str:
     return read_text(folder / Path(name).expanduser())
 
 
-def _country_beta(country: str, folder: Path) -> float:
-    return country_fit(country)[0]
+def linked_beta(scenario: Scenario) -> float | None:
+    """Return the β that `r0`, `beta_from` or `growth_rate` stands for in the ODE, if one is set.
+
+    The country's fit is of a model in which E infects nobody. Its β means something else here,
+    and what both models share is the growth of cases.
+    """
+    disease, rate = scenario.disease, scenario.disease.growth_rate
+    if disease.r0 is not None:
+        days = disease.infectious_days_in_all(scenario.baseline.removal_rate)
+        per_beta = days * scenario.baseline.contacts / disease.reference_contacts
+        if not (0 < per_beta < math.inf or scenario.viral_load.preset):
+            raise InputError(
+                "it needs baseline.contacts above 0, and cases that stop being infectious: set "
+                "baseline.removal_rate or disease.infectious_days."
+            )
+        return round(disease.r0 / per_beta, 9) if per_beta else 0.0
+    if disease.beta_from:
+        beta = country_fit(disease.beta_from)[0]
+        if disease.carry_over == "beta":
+            return beta
+        onset, removal = _FITTED_RATES
+        rate = (((onset - removal) ** 2 + 4 * onset * beta) ** 0.5 - onset - removal) / 2
+    if rate is None:
+        return None
+    return round(disease.beta_for_growth(rate, scenario.baseline.removal_rate), 6)
 
 
+@cache
 def country_fit(country: str) -> tuple[float, str]:
     """Return the bundled β of a country, and the status of its fit."""
     from village_sim.files.tables import read_table

@@ -8,25 +8,28 @@ from typing import Any, TypeAlias
 
 from village_sim.errors import InputError, suggest
 from village_sim.files.places import bundled_folder
+from village_sim.scenario.fields import about
 from village_sim.scenario.items import is_inside_a_list, with_item_changed
 from village_sim.scenario.keys import flatten
-from village_sim.scenario.links import follow_links
+from village_sim.scenario.links import follow_links, linked_beta
+from village_sim.scenario.parameters import NEVER
 from village_sim.scenario.reading import read_values
 from village_sim.scenario.schema import Scenario
 from village_sim.scenario.validation import check_key, check_version, validate
 
 ScenarioLike: TypeAlias = Scenario | str | os.PathLike[str] | None
 
-# Setting the first key withdraws what an earlier layer said of the second, which would override it.
+# Setting a key withdraws what an earlier layer said of others, which would override it.
+_STRENGTHS = ("disease.beta", "disease.r0", "disease.growth_rate", "disease.beta_from")
 _SUPERSEDES = {
-    "baseline.contacts": "baseline.activity",
-    "response.contacts": "response.activity",
-    "response.day": "response.at_detected_cases",
-    "disease.beta": "disease.beta_from",
-    "village.map": "village.map_text",
-    "village.map_text": "village.map",
-    "arrivals.table": "arrivals.delegations",
-    "arrivals.delegations": "arrivals.table",
+    "baseline.contacts": ["baseline.activity"],
+    "response.contacts": ["response.activity"],
+    "response.day": ["response.at_detected_cases"],
+    "village.map": ["village.map_text", "village.credit"],
+    "village.map_text": ["village.map"],
+    "arrivals.table": ["arrivals.delegations"],
+    "arrivals.delegations": ["arrivals.table"],
+    **dict.fromkeys(_STRENGTHS, _STRENGTHS[1:]),
 }
 _RENAMED = {"sweep.large": "large_outbreak"}
 
@@ -52,18 +55,18 @@ def load_scenario(
         scenario: A preset's name, a TOML file, or a scenario to change. Default: "baseline".
         overrides: Values by dotted key, such as `{"response.contacts": 6}`. None unsets a key.
         seed: Replaces the scenario's seed.
-        include: Fragments, applied after the scenario and before the overrides.
+        include: Fragments or presets, applied after the scenario and before the overrides.
         source: What error messages call the overrides.
 
     Raises:
         InputError: Naming the file, the key and the fix.
     """
-    layers = [layer for fragment in include for layer in _read(Path(fragment))]
+    layers = [layer for fragment in include for layer in _read(_find(fragment, Path()))]
     if overrides:
         layers.append(_Layer(flatten(overrides), source, Path()))
     if seed is not None:
         layers.append(
-            _Layer(flatten({"seed": seed}), "--seed" if source == "--set" else source, Path())
+            _Layer(flatten({"seed": seed}), "`seed`" if source == "`overrides`" else source, Path())
         )
     values: dict[str, Any] = {}
     if isinstance(scenario, Scenario):
@@ -79,15 +82,18 @@ def load_scenario(
         given = {_RENAMED.get(key, key): value for key, value in layer.values.items()}
         for key in given:
             check_key(key, layer.source)
-            values.pop(_SUPERSEDES.get(key, ""), None)
+            for other in _SUPERSEDES.get(key, ()) if given[key] is not None else ():
+                values.pop(other, None)
         in_lists = {key: given.pop(key) for key in list(given) if is_inside_a_list(key)}
         changed = follow_links(given, layer.source, layer.folder)
         for key, value in in_lists.items():
             outer, items = with_item_changed(values | changed, key, value, layer.source)
-            changed |= {outer: items, _SUPERSEDES.get(outer, ""): None}
+            changed |= {outer: items, **dict.fromkeys(_SUPERSEDES.get(outer, ()))}
         values = {key: value for key, value in (values | changed).items() if value is not None}
-        sources |= dict.fromkeys(filter(None, changed), layer.source)
-    return _sized_to_delegations(validate(values, sources), values, sources)
+        sources |= dict.fromkeys(changed, layer.source)
+    loaded = _with_linked_beta(_sized_to_delegations(values, sources), sources)
+    _check_changes(loaded, sources.get("changes", source))
+    return loaded
 
 
 def preset_paths() -> dict[str, Path]:
@@ -95,15 +101,50 @@ def preset_paths() -> dict[str, Path]:
     return {path.stem: path for path in sorted(bundled_folder().glob("*.toml"))}
 
 
-def _sized_to_delegations(
-    scenario: Scenario, values: dict[str, Any], sources: dict[str, str]
-) -> Scenario:
-    """Where no layer gives the population, let the delegations and their staff set it."""
+def _sized_to_delegations(values: dict[str, Any], sources: dict[str, str]) -> Scenario:
+    """Where no layer gives the population, let the delegations and the others set it."""
+    scenario = validate(values, sources)
     if "population" in values or not scenario.arrivals.delegations:
         return scenario
-    guests = sum(delegation.people for delegation in scenario.arrivals.delegations)
-    staff_share = scenario.staff.share if scenario.staff.prevalence else 0
-    return validate(values | {"population": round(guests / (1 - staff_share))}, sources)
+    people = sum(delegation.people for delegation in scenario.arrivals.delegations)
+    people += sum(group.people for group in scenario.groups if not group.travels)
+    has_staff = scenario.staff.prevalence and not any(group.commutes for group in scenario.groups)
+    population = round(people / (1 - scenario.staff.share * bool(has_staff)))
+    return validate(values | {"population": population}, sources)
+
+
+def _with_linked_beta(scenario: Scenario, sources: dict[str, str]) -> Scenario:
+    given = [key for key in _STRENGTHS[1:] if getattr(scenario.disease, key[8:]) is not None]
+    if not given:
+        return scenario
+    where = f"{sources.get(given[0], 'scenario')}: {given[0]}"
+    if len(given) > 1:
+        raise InputError(f"{where} and {given[1]} both set the rate of spread. Keep one.")
+    try:
+        beta = linked_beta(scenario)
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+    if beta is None:
+        return scenario
+    values = flatten(scenario.model_dump(exclude_unset=True, exclude_none=True))
+    return validate(values | {"disease.beta": beta}, sources)
+
+
+def _check_changes(scenario: Scenario, source: str) -> None:
+    for number, change in enumerate(scenario.changes, 1):
+        where = f"{source}: changes (entry {number})"
+        for key in change.set:
+            check_key(key, where)
+            if not about(key).live or key.endswith(".start"):
+                raise InputError(
+                    f"{where}: {key} cannot change in mid-run. Set it for the whole scenario."
+                )
+        if change.set:
+            changed = load_scenario(scenario, {**change.set, "changes": []}, source=where)
+            if len(changed.all_groups) != len(scenario.all_groups):
+                raise InputError(f"{where}: staff.prevalence cannot change from or to 0 in mid-run.")
+            if changed.testing.scheduled and (change.test_cycle_days or NEVER) != NEVER:
+                load_scenario(changed, {"response.test_cycle_days": change.test_cycle_days})
 
 
 def _find(name: str | os.PathLike[str], folder: Path) -> Path:

@@ -7,33 +7,30 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from village_sim.scenario.about import SHARE, About
 from village_sim.scenario.limits import MAX_DAYS, MAX_POPULATION
-from village_sim.scenario.parameters import Day, InForce, Parameters, Share, percent
+from village_sim.scenario.parameters import Day, InForce, Lowered, Parameters, Share, percent
 
 _EARLIER = ("response", "opening")
-_RELEASE = "In this model a released case is never infectious, so a short isolation looks harmless."
+RELEASE_IS_HARMLESS = "Without viral load a released case is never infectious, so early release looks harmless."
 _ABROAD = "Exit screening protects the places that people go home to, which the model leaves out."
 _EATING = "The model lets a mask work while its wearer eats, which no real mask does."
-_VENUES = "In this model nobody is infected on a bus or at a venue, so an open bus looks harmless."
+BUSES_ARE_EMPTY = "Without transport.buses nobody meets on a bus, so an open bus looks harmless."
 SPACING_IS_FLATTERED = (
     "The model flatters spacing: infection passes only between neighbours, so one empty seat stops "
     "all of it, as it would not in the shared air of a real hall."
 )
 
 
-def _lower(value: Any) -> Any:
-    return value.strip().lower() if isinstance(value, str) else value
-
-
 def _as_list(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
 
-Start = Annotated[Literal["opening", "response"], BeforeValidator(_lower)]
-Facility = Annotated[Literal["dining", "training", "plaza", "bus"], BeforeValidator(_lower)]
+Start = Annotated[Literal["opening", "response"], Lowered]
+TestKind = Annotated[Literal["pcr", "antigen"], Lowered]
+Facility = Annotated[Literal["dining", "training", "plaza", "bus"], Lowered]
 
 
 class Testing(Parameters):
-    """Real tests. The sensitivities and specificity also serve screening at entry and exit."""
+    """Real tests, and isolation. What is said of the test also serves screening and contacts."""
 
     scheduled: Annotated[bool, About("Scheduled tests")] = False
     """Test everyone once every `test_cycle_days`, in place of removal at the rate 1/cycle."""
@@ -41,27 +38,55 @@ class Testing(Parameters):
     """Chance that a test finds a person in E."""
     sensitivity_infectious: Annotated[Share, About("Test sensitivity after onset", SHARE)] = 0.95
     """Chance that a test finds a person in I."""
+    kind: Annotated[TestKind, About("Test")] = "pcr"
+    """With viral load, in place of the sensitivities: "pcr" or "antigen"."""
+    pcr_limit: Annotated[float, About("Limit of detection of PCR")] = Field(default=3, ge=0, le=12)
+    """The least load that PCR finds, in log₁₀ copies/ml. Ct 35 is about 4."""
+    antigen_limit: Annotated[float, About("Limit of detection of antigen tests")] = Field(
+        default=5, ge=0, le=12
+    )
+    """Likewise for an antigen test."""
+    swab: Annotated[Share, About("Good swabs", SHARE)] = 0.9
+    """Chance of a positive result when the load is above the limit."""
     specificity: Annotated[Share, About("Test specificity", SHARE)] = 1.0
     """Chance that a test clears a person who is not infected."""
     delay_hours: Annotated[float, About("Wait for a result", "hours", "lower")] = Field(
         default=0, ge=0, le=720
     )
     """Time from a scheduled test to its result, during which people carry on."""
-    isolation_days: Annotated[float, About("Isolation", "days", "higher", blind_spot=_RELEASE)] = (
+    isolation_days: Annotated[float, About("Isolation", "days", "higher", blind_spot=RELEASE_IS_HARMLESS, lifted_by="viral_load.preset")] = (
         Field(default=10, gt=0, le=MAX_DAYS)
     )
-    """Time to release from isolation, with scheduled tests or screening. Otherwise nobody is."""
+    """The length of a stay, whatever found the case. It holds people past their departure."""
+    release: Annotated[
+        Literal["days", "negative"], Lowered, About("Release", blind_spot=RELEASE_IS_HARMLESS, lifted_by="viral_load.preset")
+    ] = "days"
+    """After `isolation_days`, or after daily tests that are "negative"."""
+    release_from_day: Annotated[
+        int, About("First test for release", "days", "higher", blind_spot=RELEASE_IS_HARMLESS, lifted_by="viral_load.preset")
+    ] = Field(default=5, ge=1, le=60)
+    """The day of isolation on which those tests begin. An earlier one may fall on the rise."""
+    release_negatives: Annotated[
+        int, About("Negatives for release", stricter="higher", blind_spot=RELEASE_IS_HARMLESS, lifted_by="viral_load.preset")
+    ] = Field(default=2, ge=1, le=10)
+    """How many in a row are needed."""
+    release_kind: Annotated[TestKind | None, About("Test for release", example="antigen")] = None
+    """Left out, `kind`."""
+
+    def limit(self, kind: str | None = None) -> float:
+        """Return the limit of detection of a kind of test, by default the usual one."""
+        return self.pcr_limit if (kind or self.kind) == "pcr" else self.antigen_limit
 
     def in_force(self) -> InForce:
-        """Yield scheduled tests."""
+        """Yield scheduled tests, and release by test."""
+        if self.release == "negative":
+            rule = f"{self.release_negatives} negatives in a row, from day {self.release_from_day}"
+            yield "release by test", rule
         if self.scheduled:
             yield (
                 "scheduled tests",
                 (
-                    f"find {percent(self.sensitivity_exposed)} of exposed and "
-                    f"{percent(self.sensitivity_infectious)} of infectious people; specificity "
-                    f"{percent(self.specificity)}; result after {self.delay_hours:g} h; "
-                    f"isolation for {self.isolation_days:g} days"
+                    f"specificity {percent(self.specificity)}; result after {self.delay_hours:g} h"
                 ),
             )
 
@@ -71,14 +96,14 @@ class Tracing(Parameters):
 
     coverage: Annotated[Share, About("Contacts traced", SHARE, "higher")] = 0.0
     """Chance that a close contact is found. 0 turns tracing off."""
-    delay_days: Annotated[int, About("Tracing delay", "days", "lower")] = Field(
+    delay_days: Annotated[float, About("Tracing delay", "days", "lower")] = Field(
         default=0, ge=0, le=30
     )
-    """Whole days from the midnight after a detection to the start of quarantine."""
+    """Time from a detection to the start of quarantine."""
     lookback_days: Annotated[int, About("Tracing look-back", "days", "higher")] = Field(
         default=3, ge=1, le=14
     )
-    """Days of contacts that are traced, the day of detection included."""
+    """Contacts are traced from so many days before the swab, up to isolation."""
     min_minutes: Annotated[float, About("Shortest contact traced", "minutes", "lower")] = Field(
         default=15, ge=0, le=20_160
     )
@@ -86,7 +111,9 @@ class Tracing(Parameters):
     quarantine_days: Annotated[float, About("Quarantine", "days", "higher")] = Field(
         default=7, gt=0, le=MAX_DAYS
     )
-    """Time that a contact stays in their room, meeting nobody."""
+    """Time that a contact stays in their room, meeting only their roommates."""
+    daily_tests: Annotated[bool, About("Daily tests in place of quarantine")] = False
+    """Contacts stay free, and are tested on each of those days."""
     start: Annotated[Start, About("Start of tracing", stricter=_EARLIER)] = "response"
     """When it begins: "opening" or "response"."""
 
@@ -98,7 +125,8 @@ class Tracing(Parameters):
                 (
                     f"finds {percent(self.coverage)} of those with {self.min_minutes:g} minutes of "
                     f"contact in {self.lookback_days} days; delay {self.delay_days} days; "
-                    f"quarantine for {self.quarantine_days:g} days; from the {self.start}"
+                    f"{'daily tests' if self.daily_tests else 'quarantine'} for "
+                    f"{self.quarantine_days:g} days; from the {self.start}"
                 ),
             )
 
@@ -145,12 +173,20 @@ class Arrivals(Parameters):
         default=None, ge=1, le=MAX_DAYS
     )
     """Length of a delegation's stay. Left out, until closing."""
-    entry_screening: Annotated[bool, About("Entry screening", stricter="higher")] = False
+    entry_screening: Annotated[bool, About("Entry screening", stricter="higher", live=True)] = False
     """Test people as they arrive, and isolate the positives before they enter."""
     exit_screening: Annotated[
-        bool, About("Exit screening", stricter="higher", blind_spot=_ABROAD)
+        bool, About("Exit screening", stricter="higher", live=True, blind_spot=_ABROAD)
     ] = False
     """Test people as they leave, and hold the positives back."""
+    test_days_before: Annotated[
+        float | None, About("Test before departure", "days", "lower", live=True, unset=math.inf, example=3)
+    ] = Field(default=None, ge=0, le=30)
+    """Test people so long before they set out. The positives stay at home."""
+    screening_kind: Annotated[
+        TestKind | None, About("Test for travellers", live=True, example="pcr")
+    ] = None
+    """The test for these three. Left out, `testing.kind`."""
 
     def in_force(self) -> InForce:
         """Yield imports, travel and screening."""
@@ -164,7 +200,8 @@ class Arrivals(Parameters):
         elif self.last_day or self.stay_days:
             stay = f"for {self.stay_days} days" if self.stay_days else "until closing"
             yield travel, f"arriving on days {self.first_day} to {self.last_day}, staying {stay}"
-        if when := ["on arrival"] * self.entry_screening + ["on leaving"] * self.exit_screening:
+        when = ["before setting out"] * (self.test_days_before is not None)
+        if when := when + ["on arrival"] * self.entry_screening + ["on leaving"] * self.exit_screening:
             yield "screening at entry or exit", f"a test {' and '.join(when)}"
 
     @model_validator(mode="after")
@@ -175,14 +212,14 @@ class Arrivals(Parameters):
 
 
 class Staff(Parameters):
-    """Local staff, who share the village's routine and can also be infected outside it."""
+    """The host region. If no group commutes, it reaches the village through "Local staff"."""
 
-    prevalence: Annotated[Share, About("Infected in the host region", SHARE)] = 0.0
-    """Share of the host region infected at any time. 0 means that there are no staff."""
+    prevalence: Annotated[Share, About("Infected in the host region", SHARE, live=True)] = 0.0
+    """Share of the host region infected at any time."""
     share: Annotated[float, About("Local staff", SHARE, moves=True)] = Field(
         default=0.1, ge=0, lt=1
     )
-    """Their share of `population`."""
+    """Their share of `population`. They live in the village, and share its routine."""
     infection_days: Annotated[float, About("Length of an infection in the host region", "days")] = (
         Field(default=8, ge=1, le=365)
     )
@@ -191,8 +228,7 @@ class Staff(Parameters):
     def in_force(self) -> InForce:
         """Yield infection from the host region."""
         if self.prevalence:
-            region = f"a region with {percent(self.prevalence)} infected"
-            yield "infection of local staff", f"{percent(self.share)} of people, from {region}"
+            yield "infection of local staff", f"from a region with {percent(self.prevalence)} infected"
 
 
 class Immunity(Parameters):
@@ -234,7 +270,7 @@ class Masks(Parameters):
     efficacy: Annotated[Share, About("Mask efficacy", SHARE)] = 0.3
     """Reduction of the hazard by each mask of the pair."""
     off_at_meals: Annotated[
-        bool, About("Masks off at meals", stricter="lower", blind_spot=_EATING)
+        bool, About("Masks off at meals", stricter="lower", blind_spot=_EATING, flattered=True)
     ] = False
     """Masks do nothing in the dining hall."""
     start: Annotated[Start, About("Start of masks", stricter=_EARLIER)] = "opening"
@@ -263,6 +299,8 @@ class Teams(Parameters):
         default=1, ge=1, le=64
     )
     """Teammates who go to meals together and sit side by side."""
+    cohesion: Annotated[Share, About("Outings taken as a squad", SHARE, moves=True)] = 0.0
+    """Share of meals, training and bus trips taken with one's squad: `table_size` people, or 6."""
 
     def in_force(self) -> InForce:
         """Yield shared rooms and tables."""
@@ -271,27 +309,52 @@ class Teams(Parameters):
             yield "roommates", f"{self.room_size} to a room; {nightly}"
         if self.table_size > 1:
             yield "team tables", f"{self.table_size} teammates eat together"
+        if self.cohesion:
+            yield "teams that stay together", f"on {percent(self.cohesion)} of outings"
+
+
+class Transport(Parameters):
+    """What lies beyond the bus gate."""
+
+    buses: Annotated[bool, About("Buses and venues")] = False
+    """People who leave together share a bus, sit at a venue and ride back. Otherwise they meet nobody."""
+    bus_seats: Annotated[int, About("Seats on a bus")] = Field(default=48, ge=4, le=200)
+    """In rows of four, with an aisle. There are enough buses for three quarters to be taken."""
+    every_minutes: Annotated[float, About("Time between buses", "minutes")] = Field(
+        default=10, ge=1, le=60
+    )
+    """Those who reach the gate in this time leave together."""
+    ride_minutes: Annotated[float, About("Bus ride", "minutes")] = Field(default=20, ge=1, le=90)
+    """Each way. It is part of the outing's `minutes`."""
+    venues: Annotated[int, About("Venues")] = Field(default=12, ge=1, le=200)
+    """The stands that people are shared among."""
+
+    def in_force(self) -> InForce:
+        """Yield buses."""
+        if self.buses:
+            rides = f"{self.bus_seats} seats; {self.ride_minutes:g} minutes each way"
+            yield "buses and venues", f"{rides}; {self.venues} venues"
 
 
 class Facilities(Parameters):
     """Rules for the shared places. Activity stays as calibrated without them."""
 
     dining_capacity: Annotated[
-        int | None, About("Dining capacity", "seats", "lower", unset=math.inf, example=2000)
+        int | None, About("Dining capacity", "seats", "lower", moves=True, unset=math.inf, example=2000)
     ] = Field(default=None, ge=1, le=MAX_POPULATION)
-    """Most people who may hold a seat at once; the rest wait in their rooms. Walk engine only."""
+    """Most people who may hold a seat at once; the rest wait in their rooms."""
     dining_spacing: Annotated[
-        int, About("Gap between diners", "cells", "higher", blind_spot=SPACING_IS_FLATTERED)
+        int, About("Gap between diners", "cells", "higher", moves=True, blind_spot=SPACING_IS_FLATTERED, flattered=True, lifted_by="air.quanta_per_hour")
     ] = Field(default=0, ge=0, le=10)
     """Empty cells kept between the seats in use."""
-    meal_shifts: Annotated[int, About("Meal shifts", stricter="higher")] = Field(
+    meal_shifts: Annotated[int, About("Meal shifts", stricter="higher", moves=True)] = Field(
         default=1, ge=1, le=24
     )
     """Split each meal's hours into this many shifts, and give each delegation one."""
     closed: Annotated[
         tuple[Facility, ...],
         BeforeValidator(_as_list),
-        About("Closed", stricter="higher", blind_spot=_VENUES, blind_to=("bus",)),
+        About("Closed", stricter="higher", blind_spot=BUSES_ARE_EMPTY, lifted_by="transport.buses", blind_to=("bus",)),
     ] = ()
     """Any of "dining", "training", "plaza" and "bus". Without dining, people eat in their rooms."""
     start: Annotated[Start, About("Start of facility rules", stricter=_EARLIER)] = "opening"
@@ -313,11 +376,12 @@ class Facilities(Parameters):
 class Measures(Parameters):
     """The tables above, under the names that a scenario gives them."""
 
-    testing: Testing = Testing()
-    tracing: Tracing = Tracing()
+    testing: Annotated[Testing, About("Testing", live=True)] = Testing()
+    tracing: Annotated[Tracing, About("Tracing", live=True)] = Tracing()
     arrivals: Arrivals = Arrivals()
     staff: Staff = Staff()
     immunity: Immunity = Immunity()
-    masks: Masks = Masks()
+    masks: Annotated[Masks, About("Masks", live=True)] = Masks()
     teams: Teams = Teams()
-    facilities: Annotated[Facilities, About("Facilities", moves=True)] = Facilities()
+    transport: Annotated[Transport, About("Transport", layout=True)] = Transport()
+    facilities: Annotated[Facilities, About("Facilities", live=True)] = Facilities()

@@ -37,7 +37,7 @@ def _calendar_date(value: Any) -> datetime.date:
 
 def _days_or_never(value: Any, check: ValidatorFunctionWrapHandler) -> Any:
     try:
-        return check(value.strip().lower() if isinstance(value, str) else value)
+        return check(_lower(value))
     except ValidationError:
         raise ValueError(f'should be from 0.01 to 100,000 days, or "{NEVER}"') from None
 
@@ -52,7 +52,13 @@ def percent(share: float) -> str:
     return f"{100 * share:.4g}%"
 
 
+def _lower(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+Lowered = BeforeValidator(_lower)
 Share = Annotated[float, Field(ge=0, le=1)]
+Contacts = Annotated[float, Field(ge=0, le=768)]  # eight neighbours for 24 hours
 Day = Annotated[int, Field(ge=0, le=10 * MAX_DAYS)]
 Date = Annotated[datetime.date, BeforeValidator(_calendar_date)]
 CycleDays = Annotated[
@@ -88,8 +94,9 @@ class Parameters(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _refuse_what_would_be_misread(cls, value: Any, info: ValidationInfo) -> Any:
-        kind = cls.model_fields[str(info.field_name)].annotation
-        if isinstance(value, bool) and kind is not bool:
+        field = cls.model_fields.get(str(info.field_name))
+        kind = field and field.annotation
+        if isinstance(value, bool) and bool not in (kind, *get_args(kind)):
             raise ValueError("cannot be true or false")
         if isinstance(value, PointThousand) and int in (kind, *get_args(kind)):
             raise ValueError(f"is {value:.3f}: write either {value:.0f} or {1000 * value:.0f}")

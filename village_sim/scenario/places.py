@@ -5,11 +5,12 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from village_sim.scenario.about import About
-from village_sim.scenario.limits import MAX_MAP_SIDE, MAX_POPULATION
-from village_sim.scenario.parameters import Parameters
+from village_sim.scenario.air import RoomAir
+from village_sim.scenario.limits import MAX_MAP_SIDE, MAX_NAME_CHARACTERS, MAX_POPULATION
+from village_sim.scenario.measures import SPACING_IS_FLATTERED
+from village_sim.scenario.parameters import InForce, Parameters
 from village_sim.scenario.routine import ClockTime
 
-MAX_NAME_CHARACTERS = 200
 RULES = ("capacity", "opens", "closes", "closed", "spacing")
 
 Coordinate = Annotated[int, Field(ge=0, lt=MAX_MAP_SIDE)]
@@ -32,10 +33,19 @@ class PlaceSettings(Parameters):
     """Nobody sets out for it before this time of day..."""
     closes: Annotated[ClockTime | None, About("Closes", layout=True, example="22:00")] = None
     """...or after this one."""
-    closed: Annotated[bool, About("Closed", layout=True)] = False
+    closed: Annotated[bool, About("Closed", stricter="higher", moves=True, live=True)] = False
     """Nobody uses it. People go to the others of its kind."""
-    spacing: Annotated[int, About("Spacing", "cells", layout=True)] = Field(default=0, ge=0, le=10)
+    spacing: Annotated[
+        int, About("Spacing", "cells", "higher", moves=True, live=True, blind_spot=SPACING_IS_FLATTERED, flattered=True, lifted_by="air.quanta_per_hour")
+    ] = Field(default=0, ge=0, le=10)
     """Empty cells kept between the seats or spots in use."""
+    air: Annotated[RoomAir, About("Air", example={"air_changes": 6})] = RoomAir()
+    """Where its air differs from that of its kind, with the keys of `air.dining`."""
+
+    def in_force(self) -> InForce:
+        """Yield the rules of places."""
+        if self.rules.keys() - {"capacity"}:
+            yield "rules of named places", "hours, closures or spacing"
 
     @property
     def rules(self) -> dict[str, Any]:

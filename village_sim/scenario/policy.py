@@ -1,10 +1,16 @@
 """Which rules are in force on which day. The ODE and both engines read the same timeline."""
 
+import itertools
+import json
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
-from village_sim.scenario.measures import Facilities
+from village_sim.scenario.changes import LEVERS, Change
 from village_sim.scenario.parameters import NEVER
-from village_sim.scenario.schema import Change, Scenario
+from village_sim.scenario.schema import Scenario
+
+RESPONSE = -1  # the number of the response, among those of the changes
 
 
 @dataclass(frozen=True)
@@ -16,39 +22,109 @@ class Policy:
     activity: float | None  # None: calibrate it to `contacts`
     test_cycle_days: float | None  # None: nobody is tested
     responding: bool
+    testing: bool = False  # whether testing has begun, so that a group's own cycle applies
+    changed: str = "{}"  # what changes have set, as JSON, which can be hashed
 
     @property
     def phase(self) -> str:
         """The scenario table that this policy stems from."""
         return "response" if self.responding else "baseline"
 
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The values by dotted key that differ from the scenario's."""
+        return dict(json.loads(self.changed))
+
     def has_started(self, start: str) -> bool:
         """Return whether a measure that starts at "opening" or "response" is in force."""
         return start == "opening" or self.responding
 
 
-def timeline(scenario: Scenario, response_day: int | None) -> list[Policy]:
+class Switch(NamedTuple):
+    """The response or a change, by its number, comes into force or is lifted."""
+
+    day: int
+    number: int
+    on: bool
+
+
+def planned_switches(scenario: Scenario, response_day: int | None) -> list[Switch]:
+    """Return the switches whose days are known ahead."""
+    switches = [] if response_day is None else [Switch(response_day, RESPONSE, True)]
+    for number, change in enumerate(scenario.changes):
+        if not change.at_detected_cases:
+            switches.append(Switch(day := scenario.day_of(change), number, True))
+            if change.for_days and not change.until_below:
+                switches.append(Switch(day + change.for_days, number, False))
+    return switches
+
+
+def triggered_switches(
+    scenario: Scenario, earlier: Sequence[Switch], detected: Sequence[float]
+) -> list[Switch]:
+    """Return what is set off or lifted at a midnight, given the detections up to each so far."""
+    day, switches = len(detected) - 1, []
+    last = {switch.number: switch for switch in sorted(earlier) if switch.day <= day}
+    trigger = scenario.response.at_detected_cases
+    if trigger and RESPONSE not in last and detected[-1] >= trigger:
+        switches.append(Switch(day, RESPONSE, True))
+    for number, change in enumerate(scenario.changes):
+        if not change.is_triggered:
+            continue
+        window, latest = change.within_days, last.get(number)
+        seen = detected[-1] - (detected[max(day - window, 0)] if window else 0)
+        is_met = change.at_detected_cases is not None and seen >= change.at_detected_cases
+        if latest and latest.on:
+            served = day >= latest.day + (change.for_days or 1)
+            if change.until_below:
+                calm = seen < change.until_below
+            else:
+                calm = bool(change.for_days) and not (window and is_met)
+            if served and calm:
+                switches.append(Switch(day, number, False))
+        elif is_met and day >= scenario.day_of(change) and (window or not latest):
+            switches.append(Switch(day, number, True))
+    return switches
+
+
+def timeline(
+    scenario: Scenario, response_day: int | None, triggered: Iterable[Switch] = ()
+) -> list[Policy]:
     """Return the policies in order, the first on day 0. With no `response_day`, none responds."""
-    response = scenario.response
-    events: list[tuple[int, bool, Change]] = [
-        (scenario.day_of(change), False, change) for change in scenario.changes
-    ]
-    if response_day is not None:
-        levers = response.model_dump(include={"contacts", "test_cycle_days", "activity"})
-        events.insert(0, (response_day, True, Change(day=response_day, **levers)))
-    policy = Policy(0, scenario.baseline.contacts, scenario.baseline.activity, None, False)
-    by_day = {0: policy}
-    for day, is_response, change in sorted(events, key=lambda event: event[0]):
-        policy = replace(policy, day=day, responding=policy.responding or is_response)
-        if change.contacts is not None:
-            policy = replace(policy, contacts=change.contacts, activity=None)
-        if change.activity is not None:
-            policy = replace(policy, activity=change.activity)
-        if change.test_cycle_days is not None:
-            cycle = None if change.test_cycle_days == NEVER else change.test_cycle_days
-            policy = replace(policy, test_cycle_days=cycle)
-        by_day[day] = policy
+    switches = dict.fromkeys([*planned_switches(scenario, response_day), *triggered])
+    in_force: list[int] = []
+    by_day = {0: _policy(scenario, 0, in_force)}
+    for day, number, on in sorted(switches):
+        in_force = [other for other in in_force if other != number] + [number] * on
+        by_day[day] = _policy(scenario, day, in_force)
     return list(by_day.values())
+
+
+def _policy(scenario: Scenario, day: int, in_force: Sequence[int]) -> Policy:
+    """Return what the response and some changes come to, when the later ones win."""
+    baseline, settings = scenario.baseline, dict[str, Any]()
+    policy = Policy(day, baseline.contacts, baseline.activity, None, RESPONSE in in_force)
+    for number in in_force:
+        change = scenario.response if number == RESPONSE else scenario.changes[number]
+        contacts, cycle, activity = (getattr(change, lever) for lever in LEVERS)
+        if contacts is not None:
+            policy = replace(policy, contacts=contacts, activity=None)
+        if activity is not None:
+            policy = replace(policy, activity=activity)
+        if cycle is not None:
+            policy = replace(policy, test_cycle_days=None if cycle == NEVER else cycle)
+        if isinstance(change, Change):
+            settings |= change.set
+        if cycle is not None or any(key.endswith(".test_cycle_days") for key in settings):
+            policy = replace(policy, testing=True)
+    return replace(policy, changed=json.dumps(settings, sort_keys=True, default=str))
+
+
+def waits_for_detections(scenario: Scenario) -> bool:
+    """Return whether any switch depends on the course of the outbreak."""
+    return bool(scenario.response.at_detected_cases) or any(
+        change.is_triggered for change in scenario.changes
+    )
 
 
 def planned_response_day(scenario: Scenario) -> int | None:
@@ -57,19 +133,17 @@ def planned_response_day(scenario: Scenario) -> int | None:
 
 
 def possible_policies(scenario: Scenario) -> list[Policy]:
-    """Return every policy that can be in force before closing, for work done ahead of a run."""
+    """Return the policies to prepare ahead of a run. Several triggers at once may give others."""
     day = planned_response_day(scenario)
-    # A triggered response may fall between any two changes.
-    days = (
-        [day] if day is not None else [None, 1, *(scenario.day_of(c) + 1 for c in scenario.changes)]
-    )
-    policies = (policy for start in days for policy in timeline(scenario, start))
+    # A trigger may fall between any two changes.
+    starts = [1, *(scenario.day_of(change) + 1 for change in scenario.changes)]
+    triggers: list[list[Switch]] = [[]]
+    for number, change in enumerate(scenario.changes):
+        if change.at_detected_cases:
+            triggers += [[Switch(start, number, True)] for start in [*starts, (day or 0) + 1]]
+    courses = itertools.product([day] if day is not None else [None, *starts], triggers)
+    policies = (policy for course in courses for policy in timeline(scenario, *course))
     return list(dict.fromkeys(policy for policy in policies if policy.day < scenario.days))
-
-
-def facilities_under(scenario: Scenario, policy: Policy) -> Facilities:
-    """Return the facility rules in force under a policy."""
-    return scenario.facilities if policy.has_started(scenario.facilities.start) else Facilities()
 
 
 def policy_on(policies: list[Policy], day: float) -> Policy:

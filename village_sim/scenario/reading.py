@@ -2,11 +2,12 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from village_sim.errors import InputError
-from village_sim.files.text import read_text
+from village_sim.files.text import decode, read_bytes, read_text
 from village_sim.scenario.keys import dotted_items, parse_toml
 from village_sim.scenario.limits import MAX_SCENARIO_CHARACTERS
 
@@ -43,7 +44,7 @@ def read_values(path: Path) -> dict[str, Any]:
         # A map, whose rows start with #, is valid TOML too.
         raise InputError(
             f"{path} sets no key, so it is not a scenario. `village-sim init` writes one. For a "
-            "map, use --set village.map=FILE."
+            "map, set village.map=FILE."
         )
     key, times = Counter(key for key, _ in items).most_common(1)[0]
     if times > 1:
@@ -51,9 +52,17 @@ def read_values(path: Path) -> dict[str, Any]:
     return dict(items)
 
 
+def encoding_notes(names: Iterable[str | Path]) -> list[str]:
+    """Return a note for each of some scenario files whose code page had to be guessed."""
+    paths = [Path(name) for name in names if Path(name).is_file()]
+    guesses = ((path, decode(read_bytes(path), str(path), None)[1]) for path in paths)
+    advice = "If its text looks wrong, save it as UTF-8."
+    return [f"{path} is not UTF-8, and was read as {page}. {advice}" for path, page in guesses if page]
+
+
 def without_reading_options(error: InputError) -> str:
     """Return a reader's message, with another way out if it names an option that scenarios lack."""
-    if not re.search(r"--(encoding|decimal|sheet)\b", str(error)):
+    if not re.search(r"`(encoding|decimal|sheet)\b", str(error)):
         return str(error)
     return f"{error} A scenario has no such option, so save it in UTF-8 with decimal points."
 

@@ -1,14 +1,15 @@
-"""The daily routine: when people go out, for how long, and how many of them."""
+"""The daily routine: when people go out, where, for how long, and how many of them."""
 
 import datetime
 import re
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from village_sim.scenario.about import SHARE, About
 from village_sim.scenario.parameters import Parameters, Share
 
+MAX_OUTINGS = 24
 _LAST_RETURN_MINUTE = 23 * 60
 
 
@@ -28,16 +29,33 @@ def minute_of_day(clock: str) -> int:
     return int(clock[:2]) * 60 + int(clock[3:])
 
 
+class OutingChanges(Parameters):
+    """A group's own outing, or what it changes in the village's outing of that name."""
+
+    place: Annotated[str | None, About("Place")] = None
+    """"dining", "training", "plaza", "bus", or the name of one place."""
+    earliest: Annotated[ClockTime | None, About("Earliest start")] = None
+    """People set out at a random time from this one..."""
+    latest: Annotated[ClockTime | None, About("Latest start")] = None
+    """...to this one."""
+    minutes: Annotated[float | None, About("Length", "minutes")] = Field(default=None, ge=1, le=900)
+    """Mean time spent there."""
+    share: Annotated[Share | None, About("Share who go", SHARE)] = None
+    """Chance of going on a day of full activity."""
+
+
 class Outing(Parameters):
     """One trip from the room and back."""
 
+    place: Annotated[str, About("Place")] = Field(min_length=1)
+    """"dining", "training", "plaza", "bus", or the name of one place."""
     earliest: Annotated[ClockTime, About("Earliest start")]
     """People set out at a random time from this one..."""
     latest: Annotated[ClockTime, About("Latest start")]
     """...to this one."""
     minutes: Annotated[float, About("Length", "minutes")] = Field(ge=1, le=900)
-    """Mean time spent there. Each visit varies by up to a quarter either way."""
-    share: Annotated[Share, About("Share who go", SHARE)]
+    """Mean time spent there. Each visit varies by up to a quarter, and half an hour, either way."""
+    share: Annotated[Share, About("Share who go", SHARE)] = 1.0
     """Chance of going on a day of full activity."""
 
     @model_validator(mode="after")
@@ -51,21 +69,34 @@ class Outing(Parameters):
         return self
 
 
-class Routine(Parameters):
-    """The outings of a day. An outing to a place that the map lacks is left out."""
+def _usual(place: str, earliest: str, latest: str, minutes: float, share: float = 1) -> Outing:
+    return Outing(place=place, earliest=earliest, latest=latest, minutes=minutes, share=share)
 
-    breakfast: Outing = Outing(earliest="06:30", latest="09:30", minutes=30, share=1)
+
+class Routine(Parameters):
+    """The outings of a day, under any names. One to a place that the map lacks is left out."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, Outing]
+
+    breakfast: Outing = _usual("dining", "06:30", "09:30", 30)
     """At a dining seat."""
-    lunch: Outing = Outing(earliest="11:30", latest="14:30", minutes=30, share=1)
+    lunch: Outing = _usual("dining", "11:30", "14:30", 30)
     """At a dining seat."""
-    dinner: Outing = Outing(earliest="17:30", latest="20:30", minutes=30, share=1)
+    dinner: Outing = _usual("dining", "17:30", "20:30", 30)
     """At a dining seat."""
-    training: Outing = Outing(earliest="08:00", latest="17:00", minutes=60, share=0.4)
+    training: Outing = _usual("training", "08:00", "17:00", 60, 0.4)
     """At a training spot."""
-    plaza: Outing = Outing(earliest="10:00", latest="21:00", minutes=10, share=0.25)
+    plaza: Outing = _usual("plaza", "10:00", "21:00", 10, 0.25)
     """A stroll from a cell of the plaza."""
-    bus: Outing = Outing(earliest="08:00", latest="16:00", minutes=120, share=0.2)
-    """Through the bus gate to the venues, which are off the grid."""
+    bus: Outing = _usual("bus", "08:00", "16:00", 120, 0.2)
+    """Through the bus gate to the venues."""
+
+    @property
+    def outings(self) -> dict[str, Outing]:
+        """All of them by name."""
+        usual = {name: getattr(self, name) for name in Routine.model_fields}
+        return usual | (self.model_extra or {})
 
     @model_validator(mode="before")
     @classmethod
@@ -73,6 +104,8 @@ class Routine(Parameters):
         """Let a scenario change one key of an outing and keep the others."""
         if not isinstance(given, dict):
             return given
+        if len(given.keys() | cls.model_fields.keys()) > MAX_OUTINGS:
+            raise ValueError(f"may have at most {MAX_OUTINGS} outings")
         return {
             name: {**cls.model_fields[name].default.model_dump(), **outing}
             if name in cls.model_fields and isinstance(outing, dict)

@@ -4,7 +4,7 @@ from typing import Any
 
 import tomli_w
 
-from village_sim.scenario.schema import Scenario
+from village_sim.scenario.schema import FORMAT_VERSION, Scenario
 
 SCENARIO_FILE = "scenario.toml"
 MAP_FILE = "map.txt"
@@ -13,13 +13,14 @@ MAP_FILE = "map.txt"
 def scenario_files(scenario: Scenario) -> dict[str, str]:
     """Return the text of scenario.toml, with every value spelled out, and of its own map."""
     values = scenario.model_dump(exclude_none=True)
-    files = {}
+    values["format_version"], files = FORMAT_VERSION, {}
     if (map_text := values["village"].pop("map_text", None)) is not None:
         values["village"]["map"] = MAP_FILE
         files[MAP_FILE] = map_text.rstrip() + "\n"
     # The values are saved and the links are not: a later release may bundle newer tables.
     origins = {
-        "disease.beta is the fit for": values["disease"].pop("beta_from", None),
+        "disease.beta follows from the fit for": values["disease"].pop("beta_from", None),
+        "disease.beta follows from a growth rate of": values["disease"].pop("growth_rate", None),
         "arrivals.delegations come from": values["arrivals"].pop("table", None),
     }
     header = "".join(f"# {what} {origin!r}\n" for what, origin in origins.items() if origin)

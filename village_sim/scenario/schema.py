@@ -6,108 +6,29 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, StringConstraints, model_validator
 
 from village_sim.scenario.about import SHARE, About
+from village_sim.scenario.air import Air
+from village_sim.scenario.changes import Change
+from village_sim.scenario.disease import Disease, ViralLoad
+from village_sim.scenario.groups import MAX_GROUPS, RESIDENTS, STAFF, Group
 from village_sim.scenario.limits import MAX_DAYS, MAX_POPULATION, MAX_REPLICATES
 from village_sim.scenario.measures import Measures
-from village_sim.scenario.parameters import (
-    NEVER,
-    CycleDays,
-    Date,
-    Day,
-    InForce,
-    Parameters,
-    Share,
-    percent,
-)
+from village_sim.scenario.parameters import NEVER, Contacts, CycleDays, Date, Day, Parameters, Share
+from village_sim.scenario.places import PlaceSettings
 from village_sim.scenario.routine import Routine
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SECONDS_PER_DAY = 86_400
 CONTACT_SECONDS = 15 * 60
-_MAX_HAZARD = 30
 _LARGE_AT_LEAST, _LARGE_PER_INITIAL_CASE = 100, 5
 
-Contacts = Annotated[float, Field(ge=0, le=768)]  # eight neighbours for 24 hours
-GammaShape = Annotated[float, Field(ge=0.01, le=10_000)]
 Verbatim = Annotated[str, StringConstraints(strip_whitespace=False)]  # so that line numbers hold
-
-
-class Disease(Parameters):
-    """The course of an infection, and the cases present at opening."""
-
-    beta: Annotated[float, About("Transmission rate β")] = Field(default=0.29, ge=0, le=100)
-    """Infections a day by an exposed person who has `reference_contacts` contacts."""
-    beta_from: Annotated[str | None, About("Country of the fit", example="Italy")] = None
-    """A country whose fitted β, from the bundled table, replaces `beta`."""
-    reference_contacts: Annotated[float, About("Reference contacts a day")] = Field(
-        default=12, ge=0.1, le=768
-    )
-    """The hazard per contact with an exposed person is β₁ = beta / reference_contacts."""
-    infectious_ratio: Annotated[float, About("Infectiousness after onset, relative to before")] = (
-        Field(default=0.5, ge=0, le=1_000)
-    )
-    """The hazard per contact with an infectious person is β₂ = infectious_ratio × β₁."""
-    incubation_days: Annotated[float, About("Incubation", "days")] = Field(
-        default=5, ge=0.01, le=MAX_DAYS
-    )
-    """Mean time in E."""
-    initial_infectious: Annotated[int, About("Infectious at opening", "people")] = Field(
-        default=1, ge=0
-    )
-    """People in I on day 0."""
-    initial_exposed: Annotated[int, About("Exposed at opening", "people")] = Field(default=0, ge=0)
-    """People in E on day 0."""
-    incubation_shape: Annotated[GammaShape, About("Shape of the incubation time")] = 1.0
-    """Gamma shape of the time in E: 1 is exponential, more is more regular."""
-    infectious_shape: Annotated[GammaShape, About("Shape of the infectious time")] = 1.0
-    """Gamma shape of the time in I."""
-    dispersion: Annotated[GammaShape | None, About("Dispersion k", example=0.2)] = None
-    """Gamma shape k of infectiousness between people; 0.2 gives superspreaders."""
-    asymptomatic_share: Annotated[Share, About("Asymptomatic cases", SHARE)] = 0.0
-    """Cases that only a real test finds. They recover unnoticed at `baseline.removal_rate`."""
-    asymptomatic_infectiousness: Annotated[Share, About("Asymptomatic infectiousness", SHARE)] = 1.0
-    """Their infectiousness, in both stages, relative to other cases."""
-
-    @property
-    def initial_cases(self) -> int:
-        """People infected on day 0."""
-        return self.initial_infectious + self.initial_exposed
-
-    @property
-    def exposed_hazard(self) -> float:
-        """β₁, per contact."""
-        return self.beta / self.reference_contacts
-
-    @property
-    def infectious_hazard(self) -> float:
-        """β₂, per contact."""
-        return self.infectious_ratio * self.exposed_hazard
-
-    def in_force(self) -> InForce:
-        """Yield the ways in which cases differ from the ODE's."""
-        if self.asymptomatic_share:
-            weaker = f"{percent(self.asymptomatic_infectiousness)} of the infectiousness"
-            yield "asymptomatic cases", f"{percent(self.asymptomatic_share)} of cases, at {weaker}"
-        if (self.incubation_shape, self.infectious_shape) != (1, 1):
-            shapes = f"{self.incubation_shape:g} in E and {self.infectious_shape:g} in I"
-            yield "non-exponential stages", f"gamma shape {shapes}"
-        if self.dispersion:
-            yield "variation in infectiousness", f"gamma shape {self.dispersion}"
-
-    @model_validator(mode="after")
-    def _hazard_is_bounded(self) -> Self:
-        if max(self.exposed_hazard, self.infectious_hazard) > _MAX_HAZARD:
-            raise ValueError(
-                f"the hazard per contact must not exceed {_MAX_HAZARD}, at which infection is "
-                "already certain: lower beta or infectious_ratio"
-            )
-        return self
 
 
 class Baseline(Parameters):
     """Life before the response."""
 
     contacts: Annotated[
-        Contacts, About("Contacts a day before the response", stricter="lower", moves=True)
+        Contacts, About("Contacts a day before the response", stricter="lower")
     ] = 11.0
     """Contacts a person has a day. One contact is 15 minutes in neighbouring cells."""
     removal_rate: Annotated[float, About("Removal without tests", "a day")] = Field(
@@ -116,7 +37,7 @@ class Baseline(Parameters):
     """γ: the rate, per day, at which infectious people are found and isolated without testing."""
     activity: Annotated[
         Share | None,
-        About("Outings taken before the response", SHARE, "lower", moves=True, example=0.8),
+        About("Outings taken before the response", SHARE, "lower", example=0.8),
     ] = None
     """Share of outings taken. If set, nothing is calibrated and `contacts` serves only the ODE."""
 
@@ -131,42 +52,17 @@ class Response(Parameters):
     ] = Field(default=None, ge=1)
     """If set, it starts instead at the midnight after this many detections."""
     contacts: Annotated[
-        Contacts, About("Contacts a day", stricter="lower", moves=True, phrase="{} contacts a day")
+        Contacts, About("Contacts a day", stricter="lower", phrase="{} contacts a day")
     ] = 8.0
-    """Isolation strength: the contacts a day that remain."""
+    """The contacts a day that remain."""
     test_cycle_days: Annotated[
         CycleDays, About("Test cycle", "days", "lower", phrase="a test every {}")
     ] = 5.0
     """Days between tests, or "never". Removal is at 1/cycle, or the baseline rate if faster."""
     activity: Annotated[
-        Share | None, About("Outings taken", SHARE, "lower", moves=True, example=0.6)
+        Share | None, About("Outings taken", SHARE, "lower", example=0.6)
     ] = None
     """As `baseline.activity`."""
-
-
-class Change(Parameters):
-    """A later change of policy. What it leaves out stays as it was."""
-
-    day: Annotated[Day | None, About("Day", example=30)] = None
-    """The day it takes effect."""
-    date: Annotated[Date | None, About("Date")] = None
-    """Or its date, given `opening_date`."""
-    contacts: Annotated[
-        Contacts | None, About("Contacts a day", stricter="lower", moves=True, example=4)
-    ] = None
-    """The new isolation strength."""
-    test_cycle_days: Annotated[
-        CycleDays | None, About("Test cycle", "days", "lower", example=3)
-    ] = None
-    """The new test cycle, or "never"."""
-    activity: Annotated[Share | None, About("Outings taken", SHARE, "lower", moves=True)] = None
-    """As `baseline.activity`."""
-
-    @model_validator(mode="after")
-    def _has_one_time(self) -> Self:
-        if (self.day is None) == (self.date is None):
-            raise ValueError("needs either a day or a date")
-        return self
 
 
 class Village(Parameters):
@@ -178,6 +74,10 @@ class Village(Parameters):
         default=None, repr=False
     )
     """The map itself, in place of a file."""
+    credit: Annotated[str, About("Credit")] = ""
+    """Shown wherever the map is, such as "© OpenStreetMap contributors, ODbL"."""
+    recording: Annotated[int, About("Recording")] = Field(default=0, ge=0, le=1_000_000)
+    """Another number gives other recorded days, which all seeds share."""
     tick_seconds: Annotated[float, About("Tick", "seconds")] = Field(default=1.5, ge=0.25, le=15)
     """Time to walk one cell."""
     sample_seconds: Annotated[float, About("Time between samples", "seconds")] = Field(
@@ -206,8 +106,37 @@ class Village(Parameters):
         return self
 
 
+Price = Annotated[float | None, Field(ge=0, le=1e15)]
+
+
+class Costs(Parameters):
+    """Your prices, in any one currency. What has no price is left out of the cost."""
+
+    test: Annotated[Price, About("Price of a test", example=12)] = None
+    """One test."""
+    isolation_day: Annotated[Price, About("Price of a day in isolation", example=150)] = None
+    """One person in isolation for a day, also when held past their departure."""
+    quarantine_day: Annotated[Price, About("Price of a day in quarantine", example=100)] = None
+    """One person in quarantine for a day."""
+    mask_day: Annotated[Price, About("Price of a day in a mask", example=1)] = None
+    """One person's masks for a day."""
+    infection: Annotated[Price, About("Price of an infection", example=2000)] = None
+    """One infection caught in the village."""
+    lost_outing: Annotated[Price, About("Price of a lost outing", example=10)] = None
+    """One meal, training session or trip that the rules prevent."""
+    missed_event: Annotated[Price, About("Price of a missed event", example=50000)] = None
+    """One athlete confined on a day that they compete."""
+    fixed: Annotated[Price, About("Fixed cost", example=100000)] = None
+    """What the plan costs whatever happens, such as its ventilation."""
+
+    @property
+    def prices(self) -> dict[str, float]:
+        """Those that are given."""
+        return {name: price for name, price in vars(self).items() if price is not None}
+
+
 class RunSettings(Parameters):
-    """Defaults for `--engine` and `--replicates`. A saved scenario records them here."""
+    """Defaults for the engine and the replicates. A saved scenario records them here."""
 
     engine: Annotated[Literal["walk", "replay"] | None, About("Engine", example="replay")] = None
     """Left out, "walk" for one replicate and "replay" for more."""
@@ -244,16 +173,21 @@ class _Event(Parameters):
     """Infections caught in the village that make an outbreak large. Left out, 100 or five for each
     initial case, but at most half of everyone else."""
     disease: Disease = Disease()
+    viral_load: ViralLoad = ViralLoad()
+    air: Air = Air()
     baseline: Baseline = Baseline()
     response: Response = Response()
     changes: Annotated[tuple[Change, ...], About("Change")] = ()
     village: Annotated[Village, About("Village", moves=True)] = Village()
     routine: Annotated[Routine, About("Routine", layout=True)] = Routine()
+    places: Annotated[tuple[PlaceSettings, ...], About("Place")] = ()
+    groups: Annotated[tuple[Group, ...], About("Group")] = Field(default=(), max_length=MAX_GROUPS)
 
 
 class Scenario(Measures, _Event):
     """Every parameter of a run. Make or change one with `load_scenario`."""
 
+    costs: Costs = Costs()
     run: RunSettings = RunSettings()
     sweep: dict[str, Any] = Field(default_factory=dict)
     """For `village-sim sweep`: each key to vary, with a list of values or a range "A:B:STEP"."""
@@ -264,6 +198,21 @@ class Scenario(Measures, _Event):
         initial = self.disease.initial_cases
         usual = max(_LARGE_AT_LEAST, _LARGE_PER_INITIAL_CASE * initial)
         return self.large_outbreak or max(1, min(usual, (self.population - initial) // 2))
+
+    @property
+    def all_groups(self) -> tuple[Group, ...]:
+        """Everyone: the residents if any are left, then `groups`, then the local staff."""
+        groups = list(self.groups)
+        if self.staff.prevalence and not any(group.commutes for group in groups):
+            rest = self.population - sum(group.people for group in groups)
+            if people := min(rest, int(self.population * self.staff.share)):
+                risk = self.staff.prevalence
+                groups.append(
+                    Group(name=STAFF, people=people, in_delegations=False, prevalence=risk)
+                )
+        if rest := self.population - sum(group.people for group in groups):
+            groups.insert(0, Group(name=RESIDENTS, people=rest))
+        return tuple(groups)
 
     def day_of(self, change: Change) -> int:
         """Return the day on which a change takes effect."""
@@ -284,7 +233,26 @@ class Scenario(Measures, _Event):
                 raise ValueError(
                     f"changes.date {change.date} needs an opening_date on or before it"
                 )
-        cycles = [self.response.test_cycle_days, *(c.test_cycle_days for c in self.changes)]
+        cycles = [each.test_cycle_days for each in (self.response, *self.changes, *self.groups)]
         if self.testing.scheduled and any(c and c != NEVER and c % 1 for c in cycles):
             raise ValueError("with testing.scheduled, test_cycle_days must be whole days")
+        return self
+
+    @model_validator(mode="after")
+    def _groups_fit(self) -> Self:
+        if not self.groups:
+            return self
+        if (people := sum(group.people for group in self.groups)) > self.population:
+            raise ValueError(
+                f"the groups have {people:,} people, and population is {self.population:,}. "
+                "It includes them, commuters too: raise it"
+            )
+        names = [group.name.casefold() for group in self.all_groups]
+        for group in self.groups:
+            if names.count(group.name.casefold()) > 1:
+                raise ValueError(
+                    f"two groups are called '{group.name}'. Give each its own name; those whom "
+                    f"no group lists are the '{RESIDENTS}'"
+                )
+            group.outings(self.routine)
         return self

@@ -1,66 +1,101 @@
-"""Who is who: delegations, rooms, tables, and days of arrival and departure."""
+"""Who is who: groups, delegations, rooms, squads, and days of arrival and departure."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
+from village_sim.kernels.disease_state import COHORT
+from village_sim.kernels.movement_state import Rows
 from village_sim.scenario import Scenario
-from village_sim.scenario.measures import Delegation
+from village_sim.scenario.measures import Arrivals, Delegation
 
-STAFF = "Local staff"
+USUAL_SQUAD = 6
 _UNNAMED_DELEGATIONS = 200
 _GOLDEN_FRACTION = 0.6180339887
 
 
 @dataclass(frozen=True, eq=False)
 class People:
-    """People are numbered delegation by delegation, with the local staff last."""
+    """People are numbered group by group, and within a group delegation by delegation.
+
+    A group that does not travel with the delegations is a team of its own, listed after them.
+    """
 
     countries: tuple[str, ...]
-    prevalence: NDArray[np.float64]  # these three by delegation
-    arrival_day: NDArray[np.int64]
+    arrival_day: NDArray[np.int64]  # these two by team
     departure_day: NDArray[np.int64]
+    cohorts: Rows  # those of one group in one team
     delegation: NDArray[np.int64]  # the rest by person
+    group: NDArray[np.int64]
     room: NDArray[np.int64]  # the first person of the room
-    party: NDArray[np.int64]  # the first person of the table
-    is_staff: NDArray[np.bool_]
+    party: NDArray[np.int64]  # the first person of the squad
+    commutes: NDArray[np.bool_]
+
+    @cached_property
+    def group_sizes(self) -> NDArray[np.int64]:
+        """The people in each group."""
+        return np.bincount(self.group)
 
 
 def build_people(scenario: Scenario) -> People:
     """Divide the population. This draws nothing, so every replicate has the same people."""
-    arrivals = scenario.arrivals
-    staff = int(scenario.population * scenario.staff.share) if scenario.staff.prevalence else 0
-    teams = list(arrivals.delegations or _unnamed_delegations())
-    sizes = _apportion(scenario.population - staff, [team.people for team in teams])
+    teams = scenario.teams
+    groups = tuple((g.name, g.people, g.travels, g.commutes) for g in scenario.all_groups)
+    squad = USUAL_SQUAD if teams.cohesion and teams.table_size == 1 else teams.table_size
+    return _divided(groups, scenario.arrivals, scenario.days, teams.room_size, squad)
 
+
+@lru_cache(maxsize=8)
+def _divided(
+    groups: tuple[tuple[str, int, bool, bool], ...],
+    arrivals: Arrivals,
+    days: int,
+    room_size: int,
+    squad: int,
+) -> People:
+    delegations = arrivals.delegations or _unnamed_delegations()
     # Steps of the golden ratio spread the days evenly, whatever the order of sizes.
     span = arrivals.last_day - arrivals.first_day + 1
-    spread = arrivals.first_day + (np.arange(len(teams)) * _GOLDEN_FRACTION % 1 * span).astype(int)
-    rows = []
-    for team, usual_day in zip(teams, spread, strict=True):
+    spread = np.arange(len(delegations)) * _GOLDEN_FRACTION % 1 * span
+    teams = []
+    for team, usual_day in zip(delegations, arrivals.first_day + spread.astype(int), strict=True):
         arrival = usual_day if team.arrival_day is None else team.arrival_day
-        departure = team.departure_day or arrival + (arrivals.stay_days or scenario.days)
+        departure = team.departure_day or arrival + (arrivals.stay_days or days)
         prevalence = arrivals.prevalence if team.prevalence is None else team.prevalence
-        rows.append((team.country, prevalence, arrival, max(departure, arrival + 1)))
-    if staff:
-        rows.append((STAFF, scenario.staff.prevalence, 0, scenario.days))
-        sizes = np.append(sizes, staff)
-    countries, prevalences, arrival_days, departure_days = zip(*rows, strict=True)
+        teams.append((team.country, prevalence, arrival, max(departure, arrival + 1)))
 
-    everyone = np.arange(scenario.population)
-    delegation = np.repeat(np.arange(len(sizes)), sizes)
-    rank = everyone - (np.cumsum(sizes) - sizes)[delegation]
+    parts = []  # group, team, size
+    for number, (name, people, travels, _) in enumerate(groups):
+        if travels:
+            shares = apportion(people, [team.people for team in delegations])
+            parts += [(number, team, size) for team, size in enumerate(shares) if size]
+        else:
+            parts.append((number, len(teams), people))
+            teams.append((name, 0.0, 0, days))
+    countries, prevalences, arrival_days, departure_days = zip(*teams, strict=True)
+    group, team_of, sizes = np.array(parts, np.int64).T
+    cohorts = np.zeros(len(parts), COHORT)
+    cohorts["end"], cohorts["first"], cohorts["group"] = sizes.cumsum(), sizes.cumsum() - sizes, group
+    for field, values in zip(
+        ("prevalence", "arrives", "leaves"), (prevalences, arrival_days, departure_days), strict=True
+    ):
+        cohorts[field] = np.array(values)[team_of]
+
+    everyone = np.arange(sizes.sum())
+    rank = everyone - np.repeat(cohorts["first"], sizes)
+    commutes = np.array([commutes for *_, commutes in groups])[np.repeat(group, sizes)]
     return People(
         countries=countries,
-        prevalence=np.array(prevalences, dtype=np.float64),
         arrival_day=np.array(arrival_days, dtype=np.int64),
         departure_day=np.array(departure_days, dtype=np.int64),
-        delegation=delegation,
-        room=everyone - rank % scenario.teams.room_size,
-        party=everyone - rank % scenario.teams.table_size,
-        is_staff=everyone >= scenario.population - staff,
+        cohorts=cohorts,
+        delegation=np.repeat(team_of, sizes),
+        group=np.repeat(group, sizes),
+        room=everyone - rank % room_size * ~commutes,
+        party=everyone - rank % squad,
+        commutes=commutes,
     )
 
 
@@ -73,7 +108,7 @@ def _unnamed_delegations() -> tuple[Delegation, ...]:
     )
 
 
-def _apportion(total: int, weights: list[int]) -> NDArray[np.int64]:
+def apportion(total: int, weights: list[int]) -> NDArray[np.int64]:
     """Split `total` in proportion to `weights`, by largest remainders."""
     sizes, remainders = np.divmod(np.array(weights, dtype=np.int64) * total, sum(weights))
     sizes[np.argsort(-remainders, kind="stable")[: total - sizes.sum()]] += 1

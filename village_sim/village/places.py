@@ -91,7 +91,7 @@ _ROWS = (
         Place.BUS,
         "Bus gate",
         "#CC79A7",
-        "at the bus gate",
+        "on a bus or at its gate",
         Use.ENTER,
         symbol="b",
         meaning="bus gate",
@@ -112,6 +112,7 @@ _ROWS = (
     PlaceKind(Place.INITIAL, "Initial case", "#8A9099", "before the opening"),
     PlaceKind(Place.ABROAD, "Abroad", "#8A9099", "before they arrived"),
     PlaceKind(Place.HOST_REGION, "Host region", "#8A9099", "in the host region"),
+    PlaceKind(Place.VENUE, "Venue", "#F0E442", "at a venue"),
 )
 
 KINDS = {kind.place: kind for kind in _ROWS}

@@ -1,7 +1,5 @@
 """A map with everything derived from it, built once and shared by all runs."""
 
-import hashlib
-import json
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -30,13 +28,6 @@ class Site:
     credit: str = ""  # to show wherever the map is shown
 
     @cached_property
-    def digest(self) -> str:
-        """Identifies, in cache keys, the map and its places' rules, but not their names."""
-        ruled = enumerate(self.places if self.settings else ())
-        rules = [(index, place.settings.rules) for index, place in ruled if place.settings.rules]
-        return hashlib.sha256((self.map.text + json.dumps(rules)).encode()).hexdigest()
-
-    @cached_property
     def places(self) -> tuple[NamedPlace, ...]:
         """Every facility, kind by kind, and then every residence. Names do not affect the order."""
         return name_places(*_found(self.map), self.settings)
@@ -60,11 +51,6 @@ class Site:
     def routes(self) -> Routes:
         """The way-finding tables."""
         return _routes(self.map)
-
-    @cached_property
-    def flat_zones(self) -> NDArray[np.uint8]:
-        """The Place of each flat cell."""
-        return np.pad(self.map.zones, 1).ravel()
 
     @cached_property
     def spots(self) -> dict[Place, NDArray[np.int16]]:

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from typing import Any
+from functools import partial
 
 import pandas as pd
 
 from village_render.plots.calibration import plot_calibration
-from village_render.report import Plot, Report, ReportTable, Section
+from village_render.report import Page, Plot, ReportTable, Section
 
-_NOTABLE_MISS = 0.02
 _HEADINGS = {
     "phase": "Phase",
     "target": "Contacts asked for",
@@ -25,30 +25,13 @@ _METHOD = (
 )
 
 
-def calibration_report(
-    curve: pd.DataFrame, levels: pd.DataFrame, parameters: Mapping[str, Any]
-) -> Report:
+def calibration_page(curve: pd.DataFrame, levels: pd.DataFrame) -> Page:
     """Return the page of curve.csv and levels.csv."""
-    first, *others = levels.itertuples()
-    more = "".join(f"; {row.activity:.1%} gives {row.measured:.2f}" for row in others)
-    answer = (
-        f"Taking {first.activity:.1%} of the outings gives {first.measured:.2f} contacts a day"
-        f"{more}. The most that this village gives is about {curve['contacts'].max():.3g}."
-    )
-    notes = []
-    if ((levels["measured"] / levels["target"] - 1).abs() > _NOTABLE_MISS).any():
-        notes.append(
-            f"A measured rate is over {_NOTABLE_MISS:.0%} from its target. Team tables and "
-            "facility rules do that by design, since activity is fitted without them. So does a "
-            "village of very few people."
-        )
-    if stuck := levels["stuck"].max():
-        notes.append(f"Up to {stuck:,} people were not home by midnight. Widen doors and paths.")
-    caption = "The curve is a quick measurement that starts the fit; the levels are longer ones."
+    caption = "The curve is a quick measurement; the levels are longer ones."
     table = ReportTable(
         levels.rename(columns=_HEADINGS),
-        "Measured on the days of the fit. The interval is from their day-to-day variation.",
+        "Measured by walking. The interval is from their day-to-day variation.",
     )
-    plot = Plot("calibration", plot_calibration(curve, levels), caption)
+    plot = Plot("calibration", partial(plot_calibration, curve, levels), caption)
     section = Section("Contacts against activity", [_METHOD], [plot], [table])
-    return Report("Calibration", answer, [section], notes, parameters)
+    return Page("Calibration", [section])

@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
+from functools import partial
 
 import pandas as pd
 
 from village_render.estimates import format_chance, format_change, with_interval
-from village_render.formats import format_count
+from village_render.formats import format_count, format_people
 from village_render.plots import compare as plots
-from village_render.report import Plot, Report, ReportTable, Section
+from village_render.report import Page, Plot, ReportTable, Section
 
 _CLOSE = 0.08  # the relative error within which the two are said to agree
 _LEAD = "95% interval "
@@ -24,7 +25,7 @@ _QUANTITIES = {
     "peak_day": "Day of that peak",
 }
 _SIZES = {
-    "chance_large_outbreak": "Chance of {:,} or more infected",
+    "chance_large_outbreak": "Chance of {:,} or more infected in the village",
     "chance_no_spread": "Chance that nobody else is infected",
     "chance_died_out": "Chance that it is over by closing",
     "mean_infections": "Infected, mean",
@@ -51,6 +52,7 @@ class ComparePage:
     policies: pd.DataFrame
     large_outbreak: int
     chance_extinction: bool
+    left_out: Sequence[str]  # by the ODE
     measured_contacts: Mapping[str, float | None]
     parameters: Mapping[str, Any]
 
@@ -73,12 +75,11 @@ class ComparePage:
         return bool(self.errors["ode"].iloc[-1] == self.parameters["days"])
 
 
-def compare_report(page: ComparePage, notes: Sequence[str]) -> Report:
+def compare_page(page: ComparePage) -> Page:
     """Return the page. Where chance rules, the odds come before the curves."""
     curves, odds = [_course(page), _compartments(page)], _odds(page)
     sections = [odds, *curves] if page.chance_extinction else [*curves, odds]
-    sections += [_reproduction(page), _method(page)]
-    return Report("Agents against the ODE", _answer(page), sections, notes, page.parameters)
+    return Page("Agents against the ODE", [*sections, _reproduction(page), _method(page)])
 
 
 def headline_table(page: ComparePage) -> pd.DataFrame:
@@ -93,44 +94,45 @@ def headline_table(page: ComparePage) -> pd.DataFrame:
     return table[page.errors["quantity"].isin(shown)]
 
 
-def _answer(page: ComparePage) -> str:
+def compare_answer(page: ComparePage) -> str:
+    """Return the verdict. There is none where the ODE is a model of something else."""
     final, large = page.at_closing, page.outcome("chance_large_outbreak")
-    ode, day = format_count(final["ode"]), final["day"]
+    ode, mean, day = format_people(final["ode"]), format_people(final["abm"]), final["day"]
+    infected = f"on average {mean} of {page.parameters['population']:,} people are infected"
+    if page.left_out:
+        return (
+            f"By day {day}, {infected}. The ODE's {ode} is another model's answer, since it leaves "
+            f"out {page.left_out[0].partition(' (')[0]}{' and more' * (len(page.left_out) > 1)}."
+        )
     if page.chance_extinction:
         return (
-            f"The chance that {page.large_outbreak:,} or more people are infected by day {day} is "
-            f"{with_interval(large, 'abm', format_chance, _LEAD)}; with random mixing it is "
-            f"{format_chance(large['well_mixed'])}. The median run infects "
-            f"{format_count(page.outcome('median_infections')['abm'])} and the mean is "
-            f"{format_count(final['abm'])}, against the ODE's {ode}."
+            f"The chance that {page.large_outbreak:,} or more people are infected in the village "
+            f"by day {day} is {with_interval(large, 'abm', format_chance, _LEAD)}. The typical run "
+            f"infects {format_people(page.outcome('median_infections')['abm'])}, where the ODE "
+            f"gives {ode}."
         )
     verdict = ""
     if final["error_low"] > -_CLOSE and final["error_high"] < _CLOSE:
         verdict = "The walking village agrees with the ODE. "
     elif final["error_low"] > _CLOSE or final["error_high"] < -_CLOSE:
         verdict = "The walking village parts from the ODE. "
-    leaving = "Nobody is still exposed at closing."
-    if exposed := page.outcome("mean_exposed_at_close")["abm"]:
-        leaving = f"At closing, {format_count(exposed)} are still exposed and can take it home."
     side = "above" if final["error"] > 0 else "below"
     gap = "against" if pd.isna(final["error"]) else f"{abs(final['error']):,.1%} {side}"
-    return (
-        f"{verdict}By day {day}, a mean of {with_interval(final, 'abm', lead=_LEAD)} of "
-        f"{page.parameters['population']:,} people are infected, {gap} the ODE's {ode}. {leaving}"
-    )
+    return f"{verdict}By day {day}, {infected}, {gap} the ODE's {ode}."
 
 
 def _course(page: ComparePage) -> Section:
     curve, days = page.curve("cumulative_infections"), page.policies["day"].tolist()
     marked = " A dotted line marks a new policy." * (len(days) > 1)
+    marked += " The ODE is another model here." * bool(page.left_out)
     caption = f"{_runs(len(page.runs))} of the agents, with the initial cases counted.{marked}"
-    figures = [Plot("infections", plots.plot_infections(curve, days), caption)]
+    figures = [Plot("infections", partial(plots.plot_infections, curve, days), caption)]
     if curve["ode"].any():
         caption = (
             "Means with their 95% intervals. Chance alone moves the well-mixed process off the "
             "ODE; what the agents add to that comes from the village."
         )
-        figures.append(Plot("gap", plots.plot_gap(curve, days), caption))
+        figures.append(Plot("gap", partial(plots.plot_gap, curve, days), caption))
     return Section(
         "The outbreak", (), figures, [ReportTable(_error_table(page), _error_caption(page))]
     )
@@ -148,7 +150,7 @@ def _error_table(page: ComparePage) -> pd.DataFrame:
             error = with_interval(row, "error", format_change)
         name = _QUANTITIES[row["quantity"]].format(row["day"])
         rows.append((name, format_count(row["ode"]), with_interval(row, "abm"), error))
-    return pd.DataFrame(rows, columns=["", "ODE", "Agents", "Difference"])
+    return pd.DataFrame(rows, columns=["", "ODE (another model)" if page.left_out else "ODE", "Agents", "Difference"])
 
 
 def _error_caption(page: ComparePage) -> str:
@@ -166,15 +168,16 @@ def _compartments(page: ComparePage) -> Section:
         (("susceptible", "removed"), "The removed are isolated, recovered or immune."),
     ):
         title, curves = " and ".join(names).capitalize(), {name: page.curve(name) for name in names}
-        figure = plots.plot_compartments(title, curves, days)
-        figures.append(Plot("-".join(names), figure, f"{key} {remark}"))
+        figure = partial(plots.plot_compartments, title, curves, days)
+        if any(curve[["abm", "ode"]].any(axis=None) for curve in curves.values()):
+            figures.append(Plot("-".join(names), figure, f"{key} {remark}"))
     return Section("Stage by stage", plots=figures)
 
 
 def _odds(page: ComparePage) -> Section:
     def histogram(column: str, quantity: str, title: str, x_label: str) -> Any:
         samples = page.runs[column].to_numpy(), page.well_mixed[column].to_numpy()
-        return plots.plot_distribution(
+        return partial(plots.plot_distribution, 
             title, x_label, *samples, page.curve(quantity)["ode"].iloc[-1]
         )
 
@@ -210,7 +213,9 @@ def _reproduction(page: ComparePage) -> Section:
         for policy in page.policies.head(6).itertuples()
     ]
     last = page.policies.iloc[-1]
-    if last["r0"] > 1 and last["critical_contacts"] > 0 and len(text) == len(page.policies):
+    if page.left_out:
+        text = ["The dashed line is another model's. Only the counted points describe this village."]
+    elif last["r0"] > 1 and last["critical_contacts"] > 0 and len(text) == len(page.policies):
         text.append(
             f"It would be 1 at {last['critical_contacts']:.2f} contacts; the threshold command "
             "finds that point for the agents."
@@ -221,7 +226,7 @@ def _reproduction(page: ComparePage) -> Section:
         + " Days with too few cases are left out."
         * bool(page.rt["abm"].isna().any())
     )
-    figure = plots.plot_rt(page.rt, page.policies["day"].tolist())
+    figure = partial(plots.plot_rt, page.rt, page.policies["day"].tolist())
     return Section("How fast it spreads", [" ".join(text)], [Plot("rt", figure, caption)])
 
 

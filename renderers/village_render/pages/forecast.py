@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from typing import Any
+from functools import partial
 
 import pandas as pd
 
 from village_render.plots import forecast as plots
-from village_render.report import Plot, Report, ReportTable, Section
+from village_render.report import Page, Plot, ReportTable, Section
 
 _PLOTTED_COUNTRIES, _MAX_PLOTTED_COUNTRIES, _RANKED_COUNTRIES = 4, 8, 12
 _HISTORY_DAYS = 240
@@ -16,15 +17,14 @@ _ERROR = (
 )
 
 
-def forecast_report(
+def forecast_page(
     summary: Mapping[str, Any],
     history: pd.DataFrame,
     forecast: pd.DataFrame,
     tiers: pd.DataFrame,
     tier_counts: pd.DataFrame,
     scores: pd.DataFrame | None,
-    notes: Sequence[str],
-) -> Report:
+) -> Page:
     """Return the page, from the content of summary.json and of the CSV files."""
     sections = [
         _countries(summary, history, forecast, tiers),
@@ -34,13 +34,12 @@ def forecast_report(
     ]
     parameters = {key: summary[key] for key in ("source", "until", "horizon_days", "interval")}
     training = {k: v for k, v in summary["training"].items() if k != "validation_errors"}
-    return Report(
-        title=f"Case forecast from {summary['until']}",
-        answer=f"{_outlook_sentence(summary, tiers)} {_skill_sentence(summary)}".strip(),
-        sections=sections,
-        notes=notes,
-        parameters=parameters | {"training": training},
-    )
+    return Page(f"Case forecast from {summary['until']}", sections, parameters | {"training": training})
+
+
+def forecast_answer(summary: Mapping[str, Any], tiers: pd.DataFrame) -> str:
+    """Return where cases are heading, and the forecast's skill."""
+    return f"{_outlook_sentence(summary, tiers)} {_skill_sentence(summary)}".strip()
 
 
 def tier_table(tiers: pd.DataFrame) -> pd.DataFrame:
@@ -110,7 +109,7 @@ def _countries(
         "testing, so read the interval, not just the line."
     )
     if not all_fit:
-        text += " These countries have the highest forecasts; --country plots others."
+        text += " These countries have the highest forecasts; `country` plots others."
     return Section("Forecast", [text], figures)
 
 

@@ -1,13 +1,13 @@
 """The report of `infer`."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
+from functools import partial
 
 import pandas as pd
 
 from village_render.plots.infer import plot_fitted_counts, plot_posteriors
-from village_render.report import Plot, Report, ReportTable, Section
+from village_render.report import Page, Plot, ReportTable, Section
 
 _TITLES = {
     "onsets": "New onsets of symptoms",
@@ -30,19 +30,17 @@ _HEADINGS = {
 }
 
 
-def infer_report(
+def infer_page(
     summary: Mapping[str, Any],
     curves: pd.DataFrame,
     posterior: pd.DataFrame,
-    notes: Sequence[str],
-    parameters: Mapping[str, Any],
-) -> Report:
+) -> Page:
     """Return the page for a fit's summary and the tables of curves.csv and posterior.csv."""
     estimates, fit, settings = summary["estimates"], summary["fit"], summary["settings"]
     plots = [
         Plot(
             f"fit-{series}",
-            plot_fitted_counts(_TITLES[series], curves[curves["series"] == series]),
+            partial(plot_fitted_counts, _TITLES[series], curves[curves["series"] == series]),
             f"'{columns}' of {settings['data']}. The best runs are the {fit['kept_runs']:,} "
             "nearest the data. New runs are those of scenario.toml that took off.",
         )
@@ -62,7 +60,7 @@ def infer_report(
             [
                 Plot(
                     "posterior",
-                    plot_posteriors(estimates, posterior),
+                    partial(plot_posteriors, estimates, posterior),
                     "The best runs' values, across the range given for each key.",
                 )
             ],
@@ -70,13 +68,17 @@ def infer_report(
         ),
         Section("How to read this", _method(fit, settings)),
     ]
+    return Page("Fit to observed counts", sections)
+
+
+def infer_answer(summary: Mapping[str, Any], labels: Mapping[str, str]) -> str:
+    """Return the verdict, and the estimates under their labels."""
+    estimates, fit = summary["estimates"], summary["fit"]
     found = "; ".join(
-        f"{key} = {_short(one['median'])} ({_short(one['low'])} to {_short(one['high'])})"
+        f"{labels[key][0].lower()}{labels[key][1:]} {_short(one['median'])} ({_short(one['low'])} to {_short(one['high'])})"
         for key, one in estimates.items()
     )
-    answer = f"{_verdict(fit)} With 95% intervals: {found}."
-    worst = [] if fit["reproduces"] else fit["misses"][:1]
-    return Report("Fit to observed counts", answer, sections, [*worst, *notes], parameters)
+    return f"{_verdict(fit)} With 95% intervals: {found}."
 
 
 def _short(value: float) -> str:
@@ -86,7 +88,7 @@ def _short(value: float) -> str:
 def _verdict(fit: Mapping[str, Any]) -> str:
     if fit["reproduces"]:
         return "The counts could be a run of the fitted scenario."
-    if math.isnan(fit["typicality"]):
+    if fit["typicality"] is None:
         return "The fitted scenario seldom gives an outbreak of this size, so distrust the fit."
     return "The fitted scenario does not reproduce the counts, so distrust its values."
 
@@ -98,7 +100,7 @@ def _failures(fit: Mapping[str, Any]) -> list[str]:
         "With the right model, up to one in twenty does.",
         *fit["misses"],
     ]
-    if not math.isnan(fit["typicality"]):
+    if fit["typicality"] is not None:
         text.append(
             f"Of the new runs, {fit['typicality']:.1%} are as unlike every other run as the data "
             "are. Under 2.5%, the fit is rejected."

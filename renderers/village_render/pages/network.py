@@ -5,10 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from functools import partial
+
 import pandas as pd
 
 from village_render.plots import network as plots
-from village_render.report import Plot, Report, ReportTable, Section
+from village_render.report import Page, Plot, ReportTable, Section
 
 _Summary = Mapping[str, Any]
 _Tables = Mapping[str, pd.DataFrame]
@@ -22,26 +24,30 @@ _PERCENT_HEADINGS = {
 }
 
 
-def network_report(source: str, summary: _Summary, tables: _Tables, notes: Sequence[str]) -> Report:
+def network_page(source: str, summary: _Summary, tables: _Tables) -> Page:
     """Return the page.
 
     Args:
         source: What the network is.
         summary: The content of summary.json.
         tables: The CSV tables, by file name without its suffix.
-        notes: Caveats.
     """
     sections = [
         _stopping_section(summary, tables),
         _simulation_section(summary, tables["cascade"]),
         _network_section(summary, tables["degrees"]),
     ]
-    answer = _answer(summary)
     if "village" in summary:
-        sections[0] = replace(sections[0], text=[answer, *sections[0].text])
+        sections[0] = replace(sections[0], text=[_answer(summary), *sections[0].text])
         sections.insert(0, _village_section(summary["village"], tables["thresholds"]))
-        answer = _village_answer(summary["village"], tables["thresholds"], summary["r0"])
-    return Report(f"Network thresholds: {source}", answer, sections, notes, summary["settings"])
+    return Page(f"Network thresholds: {source}", sections, summary["settings"])
+
+
+def network_answer(summary: _Summary, tables: _Tables) -> str:
+    """Return what stops spread."""
+    if "village" in summary:
+        return _village_answer(summary["village"], tables["thresholds"], summary["r0"])
+    return _answer(summary)
 
 
 def _answer(summary: _Summary) -> str:

@@ -2,37 +2,41 @@
 
 from collections.abc import Mapping
 from typing import Any
+from functools import partial
 
 import pandas as pd
 
 from village_render.plots import news as plots
 from village_render.plots.news import LANGUAGE_NAMES
-from village_render.report import Plot, Report, ReportTable, Section
+from village_render.report import Page, Plot, ReportTable, Section
 
 _WORDS_A_MONTH = 10
 _WORDS_PLOTTED = 15
 _SCORERS = {"vader": "VADER", "snownlp": "SnowNLP"}
 
 
-def news_report(
+def news_sections(
     articles: pd.DataFrame,
     daily: pd.DataFrame,
     languages: pd.DataFrame,
     words: pd.DataFrame,
     files: pd.DataFrame,
-) -> Report:
-    """Return the page on volume, words and sentiment."""
-    by_day = daily.groupby("date")["articles"].sum()
-    answer = (
-        f"{len(articles):,} article{'s' * (len(articles) != 1)} from {by_day.index[0]:%Y-%m-%d} "
-        f"to {by_day.index[-1]:%Y-%m-%d}, most on {by_day.idxmax():%Y-%m-%d} ({by_day.max():,})."
-    )
-    sections = [
+) -> list[Section]:
+    """Return the sections on volume, words and sentiment."""
+    return [
         _volume(articles, daily, files),
         *(_words(code, rows) for code, rows in words.groupby("language")),
         _sentiment(articles, daily, languages),
     ]
-    return Report("News coverage", answer, sections)
+
+
+def volume_sentence(articles: pd.DataFrame, daily: pd.DataFrame) -> str:
+    """Return how much was written, and when."""
+    by_day = daily.groupby("date")["articles"].sum()
+    return (
+        f"{len(articles):,} article{'s' * (len(articles) != 1)} from {by_day.index[0]:%Y-%m-%d} "
+        f"to {by_day.index[-1]:%Y-%m-%d}, most on {by_day.idxmax():%Y-%m-%d} ({by_day.max():,})."
+    )
 
 
 def lag_sentence(test: Mapping[str, Any]) -> str:
@@ -86,7 +90,7 @@ def _volume(articles: pd.DataFrame, daily: pd.DataFrame, files: pd.DataFrame) ->
     sources.columns = pd.Index(["Source", "Language", "Articles"])
     return Section(
         "Volume",
-        ["Volume also rises and falls where a file starts or ends. --start and --end trim it."],
+        ["Volume also rises and falls where a file starts or ends. `start` and `end` trim it."],
         [Plot("volume", plots.volume_plot(daily), "Each day, and the seven-day mean.")],
         [
             ReportTable(

@@ -5,12 +5,14 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from functools import partial
+
 import pandas as pd
 from numpy.typing import NDArray
 
 from village_render.formats import format_number
 from village_render.plots import regions as plots
-from village_render.report import Plot, Report, ReportTable, Section
+from village_render.report import Page, Plot, ReportTable, Section
 
 _HEADINGS = {
     "region": "Region",
@@ -26,14 +28,19 @@ _HEADINGS = {
 _FORECAST_HEADINGS = ["Day", "Date", "ARIMA", "ARIMA low", "ARIMA high", "SEIR"]
 
 
-def ranking_report(
+def ranking_sections(
     regions: pd.DataFrame,
     linkage: NDArray[np.float64],
     correlations: pd.DataFrame,
     covariates: pd.DataFrame,
     summary: Mapping[str, Any],
-) -> Report:
-    """Return the page on all regions. `regions` is sorted by score."""
+) -> list[Section]:
+    """Return the sections on all regions. `regions` is sorted by score."""
+    return [_scores(regions, linkage, summary), _growth(regions, correlations, covariates)]
+
+
+def regions_answer(regions: pd.DataFrame, summary: Mapping[str, Any]) -> str:
+    """Return the region at most risk, and the rank of the one chosen."""
     names = list(regions["region"])
     answer = (
         f"{names[0]} has the highest risk score of {len(names):,} regions; "
@@ -44,8 +51,7 @@ def ranking_report(
     elif summary["region"] in names[1:]:
         rank = names.index(summary["region"])
         answer += f" {names[rank]} is {regions['level'].iloc[rank]}, at rank {rank + 1}."
-    sections = [_scores(regions, linkage, summary), _growth(regions, correlations, covariates)]
-    return Report("Regional risk", answer, sections)
+    return answer
 
 
 def _tally(counts: Mapping[str, int]) -> str:
@@ -58,7 +64,7 @@ def _scores(
 ) -> Section:
     ahp, cuts = summary["ahp"], summary["score_percentiles"]
     weights = ", ".join(f"{name} {weight:.4f}" for name, weight in ahp["weights"].items())
-    origin = "These are the default weights; --matrix takes your own comparisons."
+    origin = "These are the default weights; `matrix` takes your own comparisons."
     if "consistency_ratio" in ahp:
         origin = (
             f"They come from your comparisons, whose consistency ratio of "

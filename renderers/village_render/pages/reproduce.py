@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from typing import Any
+from functools import partial
 
 import pandas as pd
 
 from village_render.estimates import format_change, with_interval
 from village_render.formats import format_count
 from village_render.plots.reproduce import plot_settings
-from village_render.report import Plot, Report, ReportTable, Section
+from village_render.report import Page, Plot, ReportTable, Section
 
 _INFECTED = "cumulative_infections"
 _PLOTTED = {_INFECTED: "Infected so far", "infectious": "Infectious"}
@@ -19,14 +20,13 @@ _LEVERS = {  # the column: what it is called, and how one value reads
 }
 
 
-def reproduce_report(
+def reproduce_page(
     claims: pd.DataFrame,
     outcomes: pd.DataFrame,
     curves: pd.DataFrame,
     tolerance: float,
-    notes: Sequence[str],
-    parameters: Mapping[str, Any],
-) -> Report:
+    replicates: int,
+) -> Page:
     """Return the page. A published figure follows if the ODE comes within `tolerance` of it."""
     published = Section(
         "Published against computed",
@@ -43,7 +43,7 @@ def reproduce_report(
             ReportTable(
                 claim_table(claims, intervals=True),
                 f"A figure follows if the study's equations come within {tolerance:.0%} of it. The "
-                f"agents' values are from the mean of {parameters['run']['replicates']:,} runs.",
+                f"agents' values are from the mean of {replicates:,} runs.",
             )
         ],
     )
@@ -51,8 +51,8 @@ def reproduce_report(
         _experiment(str(name), rows, outcomes[outcomes["experiment"] == name])
         for name, rows in curves.groupby("experiment", sort=False)
     ]
-    answer = _answer(claims, outcomes)
-    return Report("The study, reproduced", answer, [published, *experiments], notes, parameters)
+    lead = f"isolation-infected-{curves['initial_cases'].max()}"
+    return Page("The study, reproduced", [published, *experiments], lead=lead)
 
 
 def claim_table(claims: pd.DataFrame, intervals: bool) -> pd.DataFrame:
@@ -73,7 +73,8 @@ def _figure(value: float) -> str:
     return "–" if pd.isna(value) else f"{value:.2f}" if value < 10 else format_count(value)
 
 
-def _answer(claims: pd.DataFrame, outcomes: pd.DataFrame) -> str:
+def reproduce_answer(claims: pd.DataFrame, outcomes: pd.DataFrame) -> str:
+    """Return how many figures follow, and the largest error."""
     many, follow = outcomes["initial_cases"].max(), int(claims["follows"].sum())
     sizes = outcomes[(outcomes["initial_cases"] == many) & (outcomes["quantity"] == _INFECTED)]
     return (
@@ -96,7 +97,7 @@ def _experiment(name: str, curves: pd.DataFrame, outcomes: pd.DataFrame) -> Sect
         for cases, rows in curves[curves["quantity"] == quantity].groupby("initial_cases"):
             start = f"from {cases} case{'s' * (cases != 1)}"
             settings = {label.format(key).capitalize(): one for key, one in rows.groupby(varied)}
-            figure = plot_settings(f"{words}, {start}", settings)
+            figure = partial(plot_settings, f"{words}, {start}", settings)
             caption = f"{words} {start}" + (", as in the study." if cases == 1 else ".")
             plots.append(Plot(f"{name}-{words.split()[0].lower()}-{cases}", figure, caption))
     table = ReportTable(_outcome_table(outcomes, varied, title), f"On day {days}.")

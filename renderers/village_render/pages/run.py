@@ -1,7 +1,8 @@
 """The report of a run."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,8 @@ from numpy.typing import NDArray
 
 from village_render.formats import format_count
 from village_render.pages.ode import ode_outcomes
-from village_render.pages.run_measures import delegation_section, measure_sections
+from village_render.pages.run_measures import measure_sections
+from village_render.pages.run_people import delegation_section, group_section, room_section
 from village_render.plots.run import (
     central_runs,
     plot_course,
@@ -19,31 +21,10 @@ from village_render.plots.run import (
     plot_tree,
 )
 from village_render.plots.site import SitePlan, plot_infection_map
-from village_render.report import Plot, Report, ReportTable, Section
+from village_render.report import Page, Plot, ReportTable, Section
 
 _MOST_TREE_CASES = 300
-_FEW_CASES = 20  # with fewer at the start, chance decides much of a run's course
-_OUTCOMES = {
-    "cumulative_infections": "Infected",
-    "peak_infectious": "Most infectious at once",
-    "peak_day": "Day of that peak",
-    "exposed_at_close": "Exposed at the end",
-    "imported": "Initial and imported cases",
-    "detected": "Detected",
-    "tests": "Tests",
-    "isolation_days": "Days in isolation",
-    "quarantine_days": "Days in quarantine",
-}
-_PLACE_WORDS = {
-    "dining": "at meals",
-    "training": "in training",
-    "plaza": "in the plaza",
-    "bus": "at the bus gate",
-    "residence": "at a residence door",
-    "room": "between roommates",
-    "clinic": "at the clinic",
-    "path": "on the way",
-}
+_FIRST = ("infected_in_village", "imported", "went_home_infected")
 
 
 @dataclass(frozen=True)
@@ -51,11 +32,10 @@ class RunPage:
     """What the page shows. The tables are those of the CSV files with the same names."""
 
     curves: Mapping[str, NDArray[np.int64]]  # shape (replicates, days run + 1)
-    ode: pd.DataFrame
-    runs: pd.DataFrame
-    intervals: Mapping[str, tuple[float, float]]  # 95%, of the mean of each outcome in `runs`
-    transmissions: pd.DataFrame
-    delegations: pd.DataFrame | None
+    ode: pd.DataFrame | None  # None where it leaves out something that is on
+    tables: Mapping[str, pd.DataFrame]
+    labels: Mapping[str, str]  # of the outcomes
+    intervals: Mapping[str, tuple[float, float]]  # 95%, of the mean of each outcome
     plan: SitePlan
     policies: pd.DataFrame
     measures: Mapping[str, str]
@@ -63,135 +43,86 @@ class RunPage:
     parameters: Mapping[str, Any]
 
     @property
-    def days_run(self) -> int:
-        """Whole days simulated."""
-        return len(self.ode) - 1
-
-    @property
-    def stopped_early(self) -> bool:
-        """Whether the run ended before closing."""
-        return self.days_run < self.parameters["days"]
-
-    @property
-    def initial_cases(self) -> int:
-        """Cases on day 0, the same in every run."""
-        return int(self.curves["cumulative_infections"][0, 0])
+    def runs(self) -> pd.DataFrame:
+        """A row for each run."""
+        return self.tables["runs"]
 
     @property
     def has_imports(self) -> bool:
         """Whether anyone brought the infection in besides the initial cases."""
-        return bool((self.runs["imported"] > self.initial_cases).any())
+        return bool((self.runs["imported"] > self.curves["cumulative_infections"][0, 0]).any())
 
 
-def run_report(page: RunPage, notes: Sequence[str]) -> Report:
+def run_page(page: RunPage) -> Page:
     """Return the page of one run or of many."""
-    sections = [_course(page), *_spread(page)]
-    if page.delegations is not None:
-        sections.append(delegation_section(page.delegations, len(page.runs)))
-    sections += measure_sections(page.policies, page.measures, page.measured, page.parameters)
-    return Report("Village run", _answer(page), sections, [*_notes(page), *notes], page.parameters)
+    sections, tables = [_course(page), *_spread(page)], page.tables
+    if "rooms" in tables:
+        sections.append(room_section(tables["rooms"]))
+    if "groups" in tables:
+        sections.append(group_section(tables["groups"], tables["between_groups"]))
+    if "delegations" in tables:
+        sections.append(delegation_section(tables["delegations"], len(page.runs)))
+    follows_ode = page.ode is not None
+    sections += measure_sections(page.policies, page.measures, page.measured, page.parameters, follows_ode)
+    return Page("Village run", sections, page.parameters)
 
 
-def _answer(page: RunPage) -> str:
-    runs, mean = page.runs, page.runs.drop(columns="response_day").mean()
-    infected = f"{format_count(mean['cumulative_infections'])} of {page.parameters['population']:,}"
-    ode = f"; the ODE gives {format_count(page.ode['cumulative_infections'].iloc[-1])}"
-    if page.has_imports:
-        ode = ""  # it knows only the initial cases
-    if len(runs) == 1:
-        answer = f"By day {page.days_run}, {infected} people were infected{ode}."
-    else:
-        answer = (
-            f"By day {page.days_run}, a mean of {infected} people were infected (95% interval "
-            f"{_interval(page, 'cumulative_infections')}){ode}. Of the {len(runs):,} runs, 90% "
-            f"had {_central(runs['cumulative_infections'])}."
-        )
-    if page.stopped_early:
-        return answer
-    answer += f" Still exposed at closing: {format_count(mean['exposed_at_close'])}."
-    if page.delegations is not None:
-        exported = format_count(page.delegations["went_home_infected"].sum())
-        answer += f" Going home infected and undetected: {exported}."
-    return answer
-
-
-def _interval(page: RunPage, outcome: str) -> str:
-    return " to ".join(map(format_count, page.intervals[outcome]))
-
-
-def _central(values: pd.Series) -> str:
-    return " to ".join(map(format_count, central_runs(values)))
-
-
-def _unbroken(text: str) -> str:
-    return text.replace(" ", "\N{NO-BREAK SPACE}")
-
-
-def _notes(page: RunPage) -> list[str]:
-    notes = []
-    if page.stopped_early:
-        notes.append(
-            f"The run was stopped on day {page.days_run} of {page.parameters['days']}. The counts "
-            "are those of the last midnight; the transmissions go up to the moment it stopped."
-        )
-    first_cases = page.initial_cases
-    if not page.runs["cumulative_infections"].any() and not page.stopped_early:
-        notes.append("Nobody brought the infection in. Set disease.initial_infectious.")
-    elif 0 < first_cases < _FEW_CASES and not page.has_imports:
-        notes.append(
-            f"From {first_cases} initial case{'s' * int(first_cases > 1)}, chance decides whether "
-            "an outbreak takes off, so a run can be far from the ODE. `village-sim compare` gives "
-            "the odds; the preset `outbreak` starts from 100 cases."
-        )
-    elif len(page.runs) == 1 and not page.stopped_early:
-        notes.append(
-            "Chance matters in a single run: `village-sim run --replicates 100` shows how much."
-        )
-    return notes
+def _span(ends: Any) -> str:
+    return "\N{NO-BREAK SPACE}to\N{NO-BREAK SPACE}".join(map(format_count, ends))
 
 
 def _course(page: RunPage) -> Section:
     many, days = len(page.runs) > 1, page.policies["day"].tolist()
     key = "Solid: the agents' mean. Shaded: 90% of runs." if many else "Solid: the agents."
+    infected = ["cumulative_infections", *["cumulative_imported"] * page.has_imports]
     plots = [
-        Plot(name, plot_course(title, columns, page.ode, page.curves, days), f"{key} {more}")
+        Plot(name, partial(plot_course, title, shown, page.ode, page.curves, days), f"{key} {more}")
         for name, title, columns, more in (
-            ("infections", "Infected so far", ["cumulative_infections"], "Initial cases count."),
-            ("curves", "Exposed and infectious", ["exposed", "infectious"], "Both transmit."),
+            ("infections", "Infected so far", infected, "Those who came infected count too."),
+            ("curves", "Exposed and infectious", ["exposed", "infectious"], ""),
         )
+        if (shown := [column for column in columns if page.curves[column].any()])
     ]
-    ode, rows = ode_outcomes(page.ode), []
-    for column, name in _OUTCOMES.items():
-        values = page.runs[column]
-        if column in ode or values.any():
-            row = {"Outcome": name, "Agents' mean" if many else "Agents": values.mean()}
+    ode, rows = {} if page.ode is None else ode_outcomes(page.ode), []
+    for column in dict.fromkeys([*_FIRST, *page.labels]):
+        values = page.runs.get(column)
+        if values is not None and (column == _FIRST[0] or values.any()):
+            row = {"Outcome": page.labels[column], "Mean" if many else "Agents": format_count(values.mean())}
             if many:
-                row["95% interval"] = _unbroken(_interval(page, column))
-                row["Median"], row["90% of runs"] = values.median(), _unbroken(_central(values))
-            rows.append({**row, "ODE": ode.get(column, np.nan)})
+                row["95% interval"] = _span(page.intervals[column])
+                row["90% of runs"] = _span(central_runs(values))
+            rows.append(row | {"ODE": format_count(ode[column]) if column in ode else "–"} if ode else row)
     return Section("The outbreak", plots=plots, tables=[ReportTable(pd.DataFrame(rows))])
 
 
 def _spread(page: RunPage) -> list[Section]:
-    links = page.transmissions
+    links, kinds = page.tables["transmissions"], page.plan.kinds
     if links.empty:
-        return [Section("Where it spread", ["Nobody was infected inside the village."])]
+        quiet = not page.runs["cumulative_infections"].gt(page.runs["imported"]).any()
+        return [Section("Where it spread", ["Nobody was infected inside the village."] * quiet)]
     places = links["place"].value_counts()
-    lead = f"Most often {_PLACE_WORDS[places.index[0]]}: {places.iloc[0] / len(links):.0%} of "
+    lead = f"Most often {kinds['infected'][places.index[0]]}: {places.iloc[0] / len(links):.0%} of "
     lead += f"{len(links):,} transmission{'s' * (len(links) > 1)}"
     lead += ", all runs together." if len(page.runs) > 1 else "."
-    where = plot_infection_map(page.plan, links["x"].to_numpy(), links["y"].to_numpy())
-    at_doors = " Infections between roommates are at the residence door." * ("room" in places)
+    if by_air := (links.get("route", pd.Series()) == "air").sum():
+        lead += f" The air of rooms carried {by_air / len(links):.0%}."
+    where = partial(plot_infection_map, page.plan, links["x"].to_numpy(), links["y"].to_numpy())
+    at_doors = " Roommates are shown at their door." * ("room" in places)
+    at_doors += " Buses and venues are shown at the gate." * ("venue" in places)
     plots = [
-        Plot("infection-map", where, f"Where the newly infected person stood.{at_doors}"),
-        Plot("places", plot_places(places), "A place includes the two cells around it."),
-        _offspring(page),
+        Plot("infection-map", where, f"Where the newly infected person was.{at_doors}"),
+        Plot("places", partial(plot_places, places, kinds), "A place includes the two cells around it."),
+        _offspring(page, links),
     ]
-    return [Section("Where it spread", [lead], plots), _tree(page)]
+    tables = []
+    if (named := page.tables.get("places")) is not None:
+        shown = named.head(12).assign(share=named["share"].map("{:.1%}".format))
+        shown = shown[["name", "share", "infections", "place", "route"]].rename(columns=str.capitalize)
+        tables.append(ReportTable(shown, "By named place, in the mean run. places.csv has them all."))
+    return [Section("Where it spread", [lead], plots, tables), _tree(page, links)]
 
 
-def _offspring(page: RunPage) -> Plot:
-    links = page.transmissions
+def _offspring(page: RunPage, links: pd.DataFrame) -> Plot:
     cases = np.bincount(links.groupby(["replicate", "source"]).size())
     logged = page.runs["cumulative_infections"].iloc[: links["replicate"].iloc[-1] + 1]
     cases[0] = max(0, logged.sum() - cases.sum())
@@ -199,12 +130,12 @@ def _offspring(page: RunPage) -> Plot:
         f"The most that one person infected was {len(cases) - 1:,}. Late cases had less time, so "
         "the mean is not ℜ₀."
     )
-    return Plot("offspring", plot_offspring(cases), caption)
+    return Plot("offspring", partial(plot_offspring, cases), caption)
 
 
-def _tree(page: RunPage) -> Section:
-    replicate = page.transmissions["replicate"].iloc[0]
-    links = page.transmissions[page.transmissions["replicate"] == replicate]
+def _tree(page: RunPage, links: pd.DataFrame) -> Section:
+    replicate = links["replicate"].iloc[0]
+    links = links[links["replicate"] == replicate]
     first_case: dict[int, int] = {}
     for source, target in zip(links["source"], links["target"], strict=True):
         first_case[target] = first_case.get(source, source)
@@ -223,5 +154,5 @@ def _tree(page: RunPage) -> Section:
     caption += " Each dot hangs from the line of the person who infected it."
     if page.has_imports:
         caption += " A first case is drawn where it first infected someone."
-    plot = Plot("tree", plot_tree(shown, not page.has_imports), caption)
+    plot = Plot("tree", partial(plot_tree, shown, page.plan.kinds, not page.has_imports), caption)
     return Section("The transmission tree", [text], [plot])

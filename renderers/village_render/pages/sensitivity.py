@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from typing import Any
+from functools import partial
 
 import pandas as pd
 
 from village_render.plots.sensitivity import plot_morris, plot_sobol
-from village_render.report import Plot, Report, ReportTable, Section
+from village_render.report import Page, Plot, ReportTable, Section
 
 _INDICES = {"total": "Sobol total", "first_order": "Sobol first order", "mu_star": "Morris μ*"}
 _SOBOL = (
@@ -25,46 +26,29 @@ _RANGES = (
 )
 
 
-def sensitivity_report(
-    indices: pd.DataFrame,
-    settings: Mapping[str, Any],
-    notes: Sequence[str],
-    parameters: Mapping[str, Any],
-) -> Report:
+def sensitivity_page(indices: pd.DataFrame, settings: Mapping[str, Any]) -> Page:
     """Return the page for sensitivity.csv, whose first row is the most influential key."""
-    outcome, notes = settings["outcome"].replace("_", " "), list(notes)
+    outcome = settings["outcome"].replace("_", " ")
     is_log = settings["scale"] == "log"
     bars, plots, text = "Lines are 95% bootstrap intervals.", [], [_RANGES]
     if "total" in indices:
-        plots.append(Plot("sobol", plot_sobol(indices), bars))
+        plots.append(Plot("sobol", partial(plot_sobol, indices), bars))
         text.append(_SOBOL)
     if "mu_star" in indices:
         unit = "powers of ten" if is_log else outcome
-        plots.append(Plot("morris", plot_morris(indices, unit), bars))
+        plots.append(Plot("morris", partial(plot_morris, indices, unit), bars))
         text.append(_MORRIS)
     if settings["engine"] != "ode":
         text.append(
             f"Each point is the mean of {settings['replicates']:,} runs, with the same random "
             "numbers at every point. The chance left in those means raises the total indices and "
-            "μ*, and is not in the intervals; more --replicates lower it."
+            "μ*, and is not in the intervals; more replicates lower it."
         )
-
-    index = "total" if "total" in indices else "mu_star"
-    first, second = indices.iloc[0], indices.iloc[1]
-    model = "the ODE" if settings["engine"] == "ode" else "the agents"
-    answer = (
-        f"{first['key']} matters most for {outcome} in {model}{', on a log scale' * is_log}: "
-        f"{_INDICES[index]} {_estimate(first, index)}. Next is {second['key']}, with "
-        f"{_estimate(second, index)}."
-    )
-    if first[f"{index}_low"] <= second[f"{index}_high"]:
-        option = "--samples" if index == "total" else "--trajectories"
-        notes.append(f"The intervals of these two overlap. More {option} may settle their order.")
     sections = [
         Section("What matters", plots=plots, tables=[ReportTable(index_table(indices))]),
         Section("How to read this", text),
     ]
-    return Report("Sensitivity", answer, sections, notes, parameters)
+    return Page("Sensitivity", sections)
 
 
 def index_table(indices: pd.DataFrame, brief: bool = False) -> pd.DataFrame:

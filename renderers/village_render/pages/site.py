@@ -1,10 +1,12 @@
 """The report of a map."""
 
 import numpy as np
+from functools import partial
+
 import pandas as pd
 
 from village_render.plots.site import SitePlan, plot_site
-from village_render.report import Plot, Report, ReportTable, Section
+from village_render.report import Page, Plot, ReportTable, Section
 
 
 def site_report(plan: SitePlan, population: int) -> Report:
@@ -31,7 +33,7 @@ def site_report(plan: SitePlan, population: int) -> Report:
         }
         for symbol, count in cells.items()
     )
-    plot = Plot("map", plot_site(plan), "x and y count from 0, as in transmissions.csv.")
+    plot = Plot("map", partial(plot_site, plan), "x and y count from 0, as in transmissions.csv.")
     notes = [f"The map has {'; '.join(missing)}."] if missing else []
     return Report(
         "Village map", answer, [Section("The map", [], [plot], [ReportTable(rows)])], notes

@@ -3,22 +3,24 @@
 import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
+from functools import partial
 
 import pandas as pd
 
+from village_render.estimates import format_chance
+from village_render.formats import format_people
+from village_render.pages.plans import influence_section
 from village_render.pages.sweep_view import (
-    BURDENS,
     SweepView,
     burden_table,
     describe,
-    estimate,
     risk_table,
 )
 from village_render.plots.labels import label
 from village_render.plots.sweep import plot_heat_map, plot_profile, plot_trade_off
-from village_render.report import MAX_TABLE_ROWS, Plot, Report, ReportTable, Section
+from village_render.report import MAX_TABLE_ROWS, Plot, Page, ReportTable, Section
 
-_MOST_MAPS, _MOST_NAMED, _TITLE_LETTERS = 6, 2, 28
+_MOST_MAPS, _TITLE_LETTERS = 6, 28
 _FAVOURITE_AXES = ("response.contacts", "response.test_cycle_days")
 _LEAST_RESTRICTIVE = (
     "A policy is recommended if it meets the target and no lever can be eased, among the values "
@@ -29,96 +31,71 @@ _UNCERTAINTY = (
     "Brackets hold 95% intervals, left out where narrower than 1% of the value. A policy meets the "
     "target only if the whole interval of its chance lies under it. Each interval holds for its "
     "own policy, and the laxest to pass may have been lucky, so confirm your choice with another "
-    "--seed. The intervals allow for chance in the runs, and not for error in the model or its "
+    "seed. The intervals allow for chance in the runs, and not for error in the model or its "
     "parameters."
 )
 
 
-def sweep_report(view: SweepView, notes: Sequence[str], parameters: Mapping[str, Any]) -> Report:
+def _safest(view: SweepView) -> pd.DataFrame:
+    return view.summary.sort_values([measure.column for measure in view.measures], kind="stable")
+
+
+def sweep_page(view: SweepView, influence: pd.DataFrame | None) -> Page:
     """Return the page."""
-    summary, notes = view.summary, list(notes)
-    uncertain = summary[summary["verdict"] == "uncertain"]
-    chosen = view.recommended
-    if view.is_ode:
-        notes.append("The ODE gives one course and no chances. For the risk, use --engine replay.")
-    if len(uncertain) and len(chosen):
-        notes.append(
-            f"Too close to the target to tell: {len(uncertain):,} of {len(summary):,} policies. "
-            "More --replicates extend this sweep, and may allow a laxer one."
-        )
-    if view.circumstances and len(chosen):
-        notes.append(_circumstances_note(view))
-    safest = summary.sort_values([measure.column for measure in view.measures], kind="stable")
+    summary, chosen, safest = view.summary, view.recommended, _safest(view)
     name, rows = ("Recommended", chosen) if len(chosen) else ("The safest tried", safest.head(5))
     tables = [
         ReportTable(risk_table(view, rows), f"{name}: the risk"),
         ReportTable(burden_table(view, rows), f"{name}: the burden"),
     ]
-    text = [_LEAST_RESTRICTIVE] + [_UNCERTAINTY] * (not view.is_ode)
+    cheapest = "Of the policies that meet the target, the one with the lowest mean cost is recommended."
+    text = [cheapest if "cost" in summary else _LEAST_RESTRICTIVE] + [_UNCERTAINTY] * (not view.is_ode)
     everything = risk_table(view, summary.head(MAX_TABLE_ROWS)).assign(Target=summary["verdict"])
     shown = f"The first {MAX_TABLE_ROWS} policies. " * (len(summary) > MAX_TABLE_ROWS)
     sections = [
         Section("Recommendation", text, tables=tables),
         *_risk_sections(view),
         *_burden_sections(view),
+        *influence_section(influence),
         Section(
             "Every policy",
             tables=[ReportTable(everything, f"{shown}summary.csv has every figure.")],
         ),
     ]
-    return Report("Policy sweep", _answer(view, safest.iloc[0]), sections, notes, parameters)
+    return Page("Policy sweep", sections)
 
 
-def _answer(view: SweepView, safest: pd.Series) -> str:
-    def told(row: Mapping[str, Any]) -> str:
-        value = estimate(row, view.measures[0].column)
-        outcome = f"{value} infections" if view.is_ode else f"a chance of {value}"
-        return f"{describe(view, row)}, and {outcome}"
-
+def sweep_answer(view: SweepView) -> str:
+    """Return the choice, or else how far the safest policy is from the target."""
     summary, chosen, verdicts = view.summary, view.recommended, view.summary["verdict"]
     goal = f"the chance of {view.large:,} or more infections under {100 * view.risk:g}%"
     goal = f"the ODE's infections under {view.large:,}" if view.is_ode else goal
-    may_keep = (verdicts == "uncertain").any()
-    advice = "More --replicates may settle it." if may_keep else "Try stricter values."
+    row = (chosen if len(chosen) else _safest(view)).to_dict("records")[0]
+    value = row[view.measures[0].column]
+    risk = f"{format_people(value)} infections" if view.is_ode else f"a chance of {format_chance(value)}"
+    told = f"{describe(view, row)}, and {risk}"
+    keeps = "can yet be shown to keep" if (verdicts == "uncertain").any() else "keeps"
+    tried, meeting = f"the {len(summary):,} policies tried", int((verdicts == "meets").sum())
     if len(summary) == 1:
-        if len(chosen):
-            return f"This policy keeps {goal}. It has {told(safest)}."
-        keeps = "cannot yet be shown to keep" if may_keep else "does not keep"
-        return f"This policy {keeps} {goal}. It has {told(safest)}. {advice}"
-    tried = f"the {len(summary):,} policies tried"
+        keeps = {"meets": "keeps", "fails": "does not keep"}.get(verdicts[0], "cannot yet be shown to keep")
+        return f"This policy {keeps} {goal}. It has {told}."
+    if chosen.empty and meeting:
+        return f"None of {tried} can be recommended. Those that keep {goal} rest on a gap in the model."
     if chosen.empty:
-        keeps = "can yet be shown to keep" if may_keep else "keeps"
-        return f"None of {tried} {keeps} {goal}. The safest has {told(safest)}. {advice}"
+        return f"None of {tried} {keeps} {goal}. The safest has {told}."
     which = "The" if len(chosen) == 1 else f"One of the {len(chosen):,}"
-    meeting = int((verdicts == "meets").sum())
+    best = "cheapest" if "cost" in summary else "least restrictive"
     return (
         f"{meeting:,} of {tried} {'keeps' if meeting == 1 else 'keep'} {goal}. "
-        f"{which} least restrictive has {told(chosen.iloc[0])}."
+        f"{which} {best} has {told}."
     )
-
-
-def _circumstances_note(view: SweepView) -> str:
-    keys = list(view.circumstances)
-    lost = [
-        describe(view, rows.iloc[0], keys)
-        for _, rows in view.summary.groupby(keys, sort=False)
-        if not rows["recommended"].any()
-    ]
-    more = f"; and {len(lost) - _MOST_NAMED:,} more" * (len(lost) > _MOST_NAMED)
-    note = (
-        f"Policies are compared only at the same {' and '.join(keys)}, which cannot be ranked from "
-        "lax to strict."
-    )
-    if lost:
-        note += f" None is shown to meet the target with {'; or '.join(lost[:_MOST_NAMED])}{more}."
-    return note
 
 
 def _risk_sections(view: SweepView) -> list[Section]:
     summary, keys = view.summary, view.varying
     if len(keys) < 2:
         plots = [
-            Plot(measure.column, plot_profile(summary, key, measure, target), _bars(view))
+            Plot(measure.column.replace("infected_in_village", "mean_infections"), partial(plot_profile, summary, key, view.headings[key], measure, target), _bars(view))
             for key in keys
             for measure, target in zip(view.measures, (view.target, None), strict=False)
         ]
@@ -137,11 +114,11 @@ def _risk_sections(view: SweepView) -> list[Section]:
             where = describe(view, rows.iloc[0], others) if others else ""
             lines = textwrap.wrap(f"With {where}", _TITLE_LETTERS, max_lines=4)
             title = "\n".join(label(line, "…") for line in lines) if others else measure.name
-            figure = plot_heat_map(rows, x, y, measure, title)
+            figure = partial(plot_heat_map, rows.assign(r0=rows["r0"] if view.follows_ode else 0.0), x, y, view.headings, measure, title)
             caption = f"{measure.name}{f', with {where}' * bool(others)}."
-            plots.append(Plot(f"{measure.column}-{number}", figure, caption))
+            plots.append(Plot(f"{measure.column.replace('infected_in_village', 'mean_infections')}-{number}", figure, caption))
         text = [f"{len(drawn)} of {len(slices):,} maps are drawn."] * (len(slices) > len(drawn))
-        if not sections:
+        if not sections and view.follows_ode:
             text.append(_threshold_text([rows["r0"] for rows in drawn]))
         sections.append(Section(measure.name, text, plots))
     return sections
@@ -163,12 +140,12 @@ def _burden_sections(view: SweepView) -> list[Section]:
     plots = [
         Plot(
             f"trade-off-{column}",
-            plot_trade_off(summary, column, name, view.measures[0], view.target),
+            partial(plot_trade_off, summary, column, name, view.measures[0], view.target),
             _bars(view),
         )
-        for column, name in BURDENS.items()
+        for column, name in view.burdens.items()
         # Isolation follows from the outbreak more than from the policy, and so can tests.
-        if column != "isolation_days"
+        if column not in ("isolation_days", "peak_isolation_beds", "held_days")
         and summary[column].max() - summary[column].min() > 0.05 * summary[column].abs().max()
     ]
     text = (

@@ -1,39 +1,35 @@
 """A sweep's summary as people read it: what is measured, and policies in words and tables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from village_render.estimates import format_chance, with_interval
-from village_render.formats import format_cell, format_count
-from village_render.plots.sweep import Measure, key_label
+from village_render.formats import format_count
+from village_render.plots.sweep import Measure
 
-_PHRASES = {
-    "response.contacts": "{} contacts a day",
-    "response.test_cycle_days": "a {}-day test cycle",
-    "response.day": "response on day {}",
-}
-BURDENS = {
-    "contacts_lost": "Contacts given up by each person",
-    "tests": "Tests used",
-    "isolation_days": "Person-days in isolation",
-    "quarantine_days": "Person-days in quarantine",
-}
 _NEGLIGIBLE = 0.01  # the width, relative to its value, of an interval not worth printing
 
 
 @dataclass(frozen=True, eq=False)
 class SweepView:
-    """summary.csv, the keys that lead it, those of them that are not levers, and the target."""
+    """summary.csv, the words for its columns, and the target."""
 
     summary: pd.DataFrame
-    keys: Sequence[str]
-    circumstances: Sequence[str]
+    headings: Mapping[str, str]  # of the keys that lead it
+    tell: Callable[[str, Any], str]  # a key at a value, as part of a sentence
+    burdens: Mapping[str, str]
     engine: str
     large: int
     risk: float
+    follows_ode: bool
+
+    @property
+    def keys(self) -> list[str]:
+        """The keys that were swept."""
+        return list(self.headings)
 
     @property
     def is_ode(self) -> bool:
@@ -48,10 +44,11 @@ class SweepView:
     @property
     def measures(self) -> list[Measure]:
         """What is drawn. The first is what the target is about."""
-        means = self.summary["mean_infections"]
+        column = "infected_in_village" if "infected_in_village" in self.summary else "mean_infections"
+        means = self.summary[column]
         least = max(float(means.min()), 0.1)
-        name = "Infections" if self.is_ode else "Mean infections"
-        infections = Measure("mean_infections", name, False, (least, max(means.max(), 1.1 * least)))
+        name = "Infected in the village"
+        infections = Measure(column, name, False, (least, max(means.max(), 1.1 * least)))
         if self.is_ode:
             return [infections]
         limits = (0, max(self.summary["chance_large"].max(), 2 * self.risk))
@@ -60,9 +57,9 @@ class SweepView:
 
     @property
     def recommended(self) -> pd.DataFrame:
-        """The recommended policies, those that cost the fewest contacts first."""
+        """The recommended policies, those that cost least first."""
         rows = self.summary[self.summary["recommended"]]
-        return rows.sort_values(["contacts_lost", "tests"], kind="stable")
+        return rows.sort_values([*["cost"] * ("cost" in rows), "contacts_lost", "tests"], kind="stable")
 
     @property
     def target(self) -> float:
@@ -77,21 +74,23 @@ def risk_table(view: SweepView, rows: pd.DataFrame, brief: bool = False) -> pd.D
         for measure in view.measures
     }
     if brief:
-        return _table(view, rows, dict(list(columns.items())[:1]))
-    table = _table(view, rows, {**columns, "exposed_at_close": "Exposed at closing"})
-    if not view.is_ode:
-        table["ODE infections"] = rows["ode_infections"].round(1)
-    return table.assign(**{"ℜ₀": rows["r0"].round(2)})
+        return _table(view, rows, dict(list(columns.items())[:1]) | {k: v for k, v in view.burdens.items() if k == "cost"})
+    more = {"imported": "Came infected", "exposed_at_close": "Exposed at closing"}
+    table = _table(view, rows, columns | {k: name for k, name in more.items() if k in rows})
+    counted = {"contacts": "Contacts, measured", "counted_r0": "ℜ₀, counted", "share_best": "Share best"}
+    counted |= {"r0": "ℜ₀ of the ODE"} if view.follows_ode or view.is_ode else {}
+    shown = {name: rows[key] for key, name in counted.items() if key in rows and rows[key].notna().any()}
+    return table.assign(**{name: column.round(2) for name, column in shown.items()})
 
 
 def burden_table(view: SweepView, rows: pd.DataFrame) -> pd.DataFrame:
     """Return what some policies cost, leaving out the burdens that no policy has."""
-    borne = {key: name for key, name in BURDENS.items() if view.summary[key].fillna(0).any()}
+    borne = {key: name for key, name in view.burdens.items() if view.summary[key].fillna(0).any()}
     return _table(view, rows, borne)
 
 
 def _table(view: SweepView, rows: pd.DataFrame, columns: Mapping[str, str]) -> pd.DataFrame:
-    table = rows[view.varying or list(view.keys)].rename(columns=key_label)
+    table = rows[view.varying or list(view.keys)].rename(columns=view.headings)
     for column, name in columns.items():
         table[name] = [estimate(row, column) for row in rows.to_dict("records")]
     return table
@@ -99,13 +98,8 @@ def _table(view: SweepView, rows: pd.DataFrame, columns: Mapping[str, str]) -> p
 
 def describe(view: SweepView, row: Mapping[str, Any], keys: Sequence[str] = ()) -> str:
     """Return a policy in words: the values of `keys`, or else of those that vary."""
-    keys = keys or view.varying or view.keys
-    text = ", ".join(_PHRASES.get(key, f"{key} = {{}}").format(_exact(row[key])) for key in keys)
-    return text.replace("a 8-day", "an 8-day").replace("a 11-day", "an 11-day")
-
-
-def _exact(value: Any) -> str:
-    return f"{value:.10g}" if isinstance(value, float) else format_cell(value)
+    values = ((key, row[key]) for key in keys or view.varying or view.keys)
+    return ", ".join(view.tell(key, getattr(v, "item", lambda v=v: v)()) for key, v in values)
 
 
 def estimate(row: Mapping[str, Any], column: str) -> str:

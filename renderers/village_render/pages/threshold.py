@@ -1,43 +1,42 @@
 """The report of `threshold`."""
 
 import math
-from collections.abc import Mapping, Sequence
 from typing import Any
+from functools import partial
 
 import pandas as pd
 
 from village_render.estimates import format_change, with_interval
 from village_render.formats import format_number
 from village_render.plots.threshold import plot_r0, plot_threshold
-from village_render.report import Plot, Report, ReportTable, Section
+from village_render.report import Page, Plot, ReportTable, Section
 
 
-def threshold_report(
+def threshold_page(
     thresholds: pd.DataFrame,
     r0: pd.DataFrame,
     line: pd.Series,
-    notes: Sequence[str],
-    parameters: Mapping[str, Any],
-) -> Report:
-    """Return the page. `line` holds the ODE's critical contacts by test cycle, finely spaced."""
-    response = parameters["response"]
-    cycle = response["test_cycle_days"]
-    plan = math.inf if cycle == "never" else cycle, response["contacts"]
+    plan: tuple[float, float],
+    replicates: int,
+    follows_ode: bool,
+) -> Page:
+    """Return the page. `line` is the ODE's threshold by test cycle, and `plan` (cycle, contacts)."""
+    other = " The ODE is another model here." * (not follows_ode)
     plots = [
         Plot(
             "threshold",
-            plot_threshold(thresholds, line, plan),
-            "The agents' points have 95% intervals, which may be smaller than the point."
+            partial(plot_threshold, thresholds, line, plan),
+            f"The agents' points have 95% intervals, which may be smaller than the point.{other}"
             + " A triangle marks a threshold beyond the contacts that the village can produce."
             * bool(thresholds["abm_contacts"].isna().any()),
         ),
         Plot(
             "r0",
-            plot_r0(r0),
-            "Dashed: the ODE's formula. Points: counted from who infected whom among the agents.",
+            partial(plot_r0, r0),
+            f"Dashed: the ODE's formula. Points: counted from who infected whom.{other}",
         ),
     ]
-    table = ReportTable(threshold_table(thresholds), "Contacts a day at which ℜ₀ = 1.")
+    table = ReportTable(threshold_table(thresholds, follows_ode), "Contacts a day at which ℜ₀ = 1.")
     counting = Section(
         "How the agents' ℜ₀ is counted",
         [
@@ -47,25 +46,28 @@ def threshold_report(
             "that count crosses 1, interpolated between the two nearest contact levels."
         ],
         tables=[
-            ReportTable(_r0_table(r0), f"Each row pools {parameters['run']['replicates']:,} runs.")
+            ReportTable(_r0_table(r0), f"Each row pools {replicates:,} runs.")
         ],
     )
     sections = [Section("The threshold", plots=plots, tables=[table]), counting]
-    return Report("The epidemic threshold", _answer(thresholds, plan), sections, notes, parameters)
+    return Page("The epidemic threshold", sections)
 
 
-def threshold_table(thresholds: pd.DataFrame) -> pd.DataFrame:
+def threshold_table(thresholds: pd.DataFrame, follows_ode: bool) -> pd.DataFrame:
     """Return the critical contacts as text."""
     rows = []
     for row in _records(thresholds, "abm_contacts"):
         found = not math.isnan(row["abm"])
         agents = with_interval(row, "abm", _two_places) if found else f"ℜ₀ is {row['status']}"
         difference = format_change(row["abm"] / row["ode_contacts"] - 1) if found else "–"
-        rows.append((row["test_cycle_days"], _two_places(row["ode_contacts"]), agents, difference))
-    return pd.DataFrame(rows, columns=["Test cycle", "ODE", "Agents (95% interval)", "Difference"])
+        cycle = f"{row['test_cycle_days']:g}".replace("inf", "never")
+        rows.append((cycle, agents, _two_places(row["ode_contacts"]), difference))
+    table = pd.DataFrame(rows, columns=["Test cycle", "Agents (95% interval)", "ODE", "Difference"])
+    return table if follows_ode else table.iloc[:, :2]
 
 
-def _answer(thresholds: pd.DataFrame, plan: tuple[float, float]) -> str:
+def threshold_answer(thresholds: pd.DataFrame, plan: tuple[float, float], follows_ode: bool) -> str:
+    """Return the threshold at the cycle nearest to the plan's."""
     cycle, contacts = plan
     row = min(
         _records(thresholds, "abm_contacts"),
@@ -75,19 +77,20 @@ def _answer(thresholds: pd.DataFrame, plan: tuple[float, float]) -> str:
     opening = opening if math.isfinite(row["test_cycle_days"]) else "With no tests,"
     ode = row["ode_contacts"]
     ode_says = f"the ODE's threshold is {ode:,.2f}" if math.isfinite(ode) else "so is the ODE's"
+    ode_says = f"; {ode_says}" * follows_ode
     if math.isnan(row["abm_low"]):
         return (
             f"{opening} the agents' ℜ₀ stays above 1 even if nobody goes out, so cutting "
-            f"contacts cannot stop an outbreak; {ode_says}."
+            f"contacts cannot stop an outbreak{ode_says}."
         )
     if math.isnan(row["abm"]):
         return (
             f"{opening} the agents' ℜ₀ is below 1 even at {row['abm_low']:g} contacts a day, "
-            f"about the most that this village can produce; {ode_says}."
+            f"about the most that this village can produce{ode_says}."
         )
     answer = (
         f"{opening} outbreaks fade below {with_interval(row, 'abm', _two_places, '95% interval ')} "
-        f"contacts a day; {ode_says}."
+        f"contacts a day{ode_says}."
     )
     if row["test_cycle_days"] != cycle:
         return answer

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
+from functools import partial
 
 import pandas as pd
 
 from village_render.formats import format_number
 from village_render.plots import tracking as plots
-from village_render.report import Plot, Report, ReportTable, Section
+from village_render.report import Page, Plot, ReportTable, Section
 
 _Summary = Mapping[str, Any]
 _Tables = Mapping[str, pd.DataFrame]
@@ -21,9 +22,9 @@ _SERIES = {
 _HEADINGS = {"beta": "β", "gamma": "γ", "re": "Re"}
 
 
-def track_report(
-    source: str, summary: _Summary, tables: _Tables, fragment: str, notes: Sequence[str]
-) -> Report:
+def track_page(
+    source: str, summary: _Summary, tables: _Tables, fragment: str
+) -> Page:
     """Return the page.
 
     Args:
@@ -31,14 +32,11 @@ def track_report(
         summary: The content of summary.json.
         tables: The CSV tables, by file name without its suffix.
         fragment: The text of the scenario fragment.
-        notes: Caveats.
     """
     origin = [line[2:].strip() for line in fragment.splitlines() if line.startswith("# ")]
     values = [line for line in fragment.partition("[disease]")[2].splitlines() if line]
-    return Report(
+    return Page(
         title=f"Rate tracking: {source}",
-        answer=_answer(summary),
-        notes=notes,
         sections=[
             _rates_section(summary, tables),
             _forecast_section(summary, tables),
@@ -48,8 +46,8 @@ def track_report(
                 "For a village run",
                 [
                     f"fragment.toml sets {' and '.join(values)}. {' '.join(origin[1:])}",
-                    "This rate is per confirmed case, under the measures in force where it was "
-                    "measured. It understates spread among people who are not yet isolated.",
+                    "The village then grows as fast at its reference contacts, before its own "
+                    "response. The rate holds under the measures in force where it was measured.",
                 ],
             ),
         ],
@@ -57,10 +55,11 @@ def track_report(
     )
 
 
-def _answer(summary: _Summary) -> str:
+def track_answer(summary: _Summary) -> str:
+    """Return the trend, and when it turns."""
     current, forecast = summary["current"], summary["forecast"]
     re = current["re"]
-    if math.isfinite(re):
+    if re is not None:
         trend = "shrinking" if re < 1 else "growing" if re > 1 else "level"
         now = f"The outbreak is {trend}: Re is {re:.3g} in the days up to {current['last_day']}."
     else:
@@ -75,10 +74,10 @@ def _answer(summary: _Summary) -> str:
     else:
         turn = f"It is not forecast to fall below 1 by {forecast['last_day']}."
     if forecast["final_size"] is not None:
-        return f"{now} {turn} The forecast final size is {forecast['final_size']:,.0f} cases."
+        return f"{now} {turn[:-1]}; the forecast final size is {forecast['final_size']:,.0f} cases."
     if forecast["ending"] == "diverged":
-        return f"{now} {turn} The forecast diverges, so there is no final size."
-    return f"{now} {turn} The forecast reaches no final size within its horizon."
+        return f"{now} {turn[:-1]}; the forecast diverges, so there is no final size."
+    return f"{now} {turn[:-1]}; the forecast reaches no final size within its horizon."
 
 
 def _headed(table: pd.DataFrame) -> pd.DataFrame:

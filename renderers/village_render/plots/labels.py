@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 _LONGEST_LABEL = 28
 
 
-def label(text: str, fallback: str) -> str:
+def label(text: str, fallback: str, longest: int = _LONGEST_LABEL) -> str:
     """Return `text` cut to fit, or `fallback` if any letter would be drawn as an empty box."""
     text = " ".join(text.split())
     if not _drawable_letters().issuperset(map(ord, text)):
         return fallback
-    return text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 1]}…"
+    return text if len(text) <= longest else f"{text[: longest - 1]}…"
 
 
 def date_axis(axes: Axes) -> None:

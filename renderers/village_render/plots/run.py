@@ -15,16 +15,7 @@ from village_render import palette
 from village_render.plots.figure import SIZE_INCHES, new_plot
 from village_render.plots.labels import label
 
-PLACE_COLOURS = {
-    "dining": palette.ORANGE,
-    "training": palette.GREEN,
-    "plaza": palette.SKY,
-    "bus": palette.PURPLE,
-    "residence": palette.BLUE,
-    "room": palette.INK,
-    "clinic": palette.VERMILION,
-    "path": palette.GREY,
-}
+_NAMES = {"cumulative_infections": "Infected", "cumulative_imported": "Came infected"}
 _MOST_OFFSPRING = 10
 
 
@@ -36,26 +27,28 @@ def central_runs(runs: ArrayLike) -> NDArray[np.int64]:
 def plot_course(
     title: str,
     columns: Sequence[str],
-    ode: pd.DataFrame,
+    ode: pd.DataFrame | None,
     curves: Mapping[str, NDArray[np.int64]] | None = None,
     policy_days: Sequence[int] = (),
 ) -> Figure:
     """Draw columns of the ODE, and of the agents' `curves`, shaped (replicates, days + 1)."""
     figure, axes = new_plot(title, "Day", "People")
-    days = ode["day"].to_numpy()
+    days = np.arange(curves[columns[0]].shape[1] if curves else len(ode))  # type: ignore[arg-type]
     marker = "o" if len(days) == 1 else None
     for column in columns:
-        colour, name = palette.HEALTH[column], column.replace("cumulative_infections", "infected")
-        if curves is None:
+        colour, name = palette.HEALTH.get(column, palette.GREY), _NAMES.get(column, column)
+        if ode is not None and curves is None:
             axes.plot(days, ode[column], color=colour, lw=2, label=name.capitalize())
+        elif ode is not None:
+            axes.plot(days, ode[column], color=colour, lw=1.4, ls="--")
+        if curves is None:
             continue
         runs = curves[column]
         axes.plot(days, runs.mean(0), color=colour, lw=2, marker=marker, label=name.capitalize())
-        axes.plot(days, ode[column], color=colour, lw=1.4, ls="--")
         if len(runs) > 1:
             low, high = central_runs(runs)
             axes.fill_between(days, low, high, color=colour, alpha=0.18, lw=0)
-    if curves is not None:
+    if curves is not None and ode is not None:
         axes.plot([], [], color=palette.INK, lw=1.4, ls="--", label="ODE")
     _mark_days(axes, policy_days, int(days[-1]))
     axes.set_ylim(0, max(1, axes.get_ylim()[1]))
@@ -88,10 +81,10 @@ def _mark_days(axes: Axes, policy_days: Sequence[int], last_day: int) -> None:
     _whole_numbers(axes, "x")
 
 
-def plot_places(counts: pd.Series) -> Figure:
+def plot_places(counts: pd.Series, kinds: pd.DataFrame) -> Figure:
     """Draw the infections at each kind of place, largest first."""
-    figure, axes = _bar_plot("By place", "Infections", list(counts.index.str.capitalize()))
-    colours = [PLACE_COLOURS.get(place, palette.GREY) for place in counts.index]
+    figure, axes = _bar_plot("By place", "Infections", list(kinds["label"][counts.index]))
+    colours = list(kinds["colour"][counts.index])
     bars = axes.barh(range(len(counts)), counts, color=colours)
     axes.bar_label(bars, [f"{share:.1%}" for share in counts / counts.sum()], padding=3)
     _whole_numbers(axes, "x")
@@ -123,7 +116,22 @@ def plot_delegation_infections(delegations: pd.DataFrame) -> Figure:
     return figure
 
 
-def plot_tree(links: pd.DataFrame, roots_at_opening: bool) -> Figure:
+def plot_between_groups(between: pd.DataFrame) -> Figure:
+    """Draw each `target_group`'s `infections` as a bar, split by `source_group`."""
+    groups = list(between["target_group"].unique())
+    names = [label(name, f"group {row + 1}") for row, name in enumerate(groups)]
+    figure, axes = _bar_plot("Who infected each group", "Infections", names)
+    left = np.zeros(len(groups))
+    for group, name in zip(groups, names, strict=True):
+        widths = between.loc[between["source_group"] == group, "infections"].to_numpy()
+        axes.barh(range(len(groups)), widths, left=left, label=f"By {name}")
+        left = left + widths
+    axes.set_xlim(0, 1.05 * left.max())
+    figure.legend(loc="outside lower center", ncols=3, columnspacing=1, handlelength=1)
+    return figure
+
+
+def plot_tree(links: pd.DataFrame, kinds: pd.DataFrame, roots_at_opening: bool) -> Figure:
     """Draw who infected whom against time, from the `time`, `source`, `target` and `place`."""
     figure, axes = new_plot("Who infected whom", "Day of infection", "", (9, 5))
     links = links.sort_values("time", kind="stable")
@@ -150,7 +158,7 @@ def plot_tree(links: pd.DataFrame, roots_at_opening: bool) -> Figure:
     first = [times[root] for root in roots], [rows[root] for root in roots]
     axes.scatter(*first, size, "white", marker="s", ec=palette.INK, zorder=3, label="First case")
     for place, group in links.groupby("place"):
-        colour, name = PLACE_COLOURS.get(str(place), palette.GREY), str(place).capitalize()
+        colour, name = kinds["colour"][place], kinds["label"][place]
         heights = group["target"].map(rows)
         axes.scatter(group["time"], heights, size, colour, lw=0, zorder=3, label=name)
     axes.set_yticks([])

@@ -1,6 +1,6 @@
 """Plots of a sweep. Each takes rows of summary.csv."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,11 +18,6 @@ from village_render.formats import format_cell
 from village_render.plots.figure import new_plot
 from village_render.plots.labels import label
 
-_KEY_LABELS = {
-    "response.contacts": "Contacts a day",
-    "response.test_cycle_days": "Test cycle (days)",
-    "response.day": "Response day",
-}
 _MOST_TICKS, _MOST_NUMBERS = 12, 12
 _VERDICTS = {
     "meets": ("Meets the target", palette.BLUE, "o"),
@@ -50,14 +45,9 @@ class Measure:
         return f"{value:.0f}" if value >= 9.95 else f"{value:.2g}"
 
 
-def key_label(key: str) -> str:
-    """Return a scenario key as an axis or a column is named."""
-    return _KEY_LABELS.get(key, key)
-
-
-def plot_heat_map(rows: pd.DataFrame, x: str, y: str, measure: Measure, title: str) -> Figure:
+def plot_heat_map(rows: pd.DataFrame, x: str, y: str, headings: Mapping[str, str], measure: Measure, title: str) -> Figure:
     """Colour a measure over two keys, with the line on which ℜ₀ = 1 and the recommended cells."""
-    figure, axes = new_plot(title, key_label(x), key_label(y), (5.6, 4.3))
+    figure, axes = new_plot(title, label(headings[x], "x", 48), label(headings[y], "y", 40), (5.6, 4.3))
     (xs, across), (ys, up) = _positions(rows[x]), _positions(rows[y])
     values, r0 = np.empty((2, len(ys), len(xs)))
     values[up, across], r0[up, across] = rows[measure.column], rows["r0"]
@@ -97,9 +87,9 @@ def plot_heat_map(rows: pd.DataFrame, x: str, y: str, measure: Measure, title: s
     return figure
 
 
-def plot_profile(rows: pd.DataFrame, key: str, measure: Measure, target: float | None) -> Figure:
+def plot_profile(rows: pd.DataFrame, key: str, heading: str, measure: Measure, target: float | None) -> Figure:
     """Draw a measure against the only key that varies, with its intervals."""
-    figure, axes = new_plot(measure.name, key_label(key), "")
+    figure, axes = new_plot(measure.name, label(heading, "Value", 48), "")
     ticks, places = _positions(rows[key])
     rows, places = rows.iloc[np.argsort(places)], np.sort(places)
     _draw_estimates(axes, places, rows, measure, target)

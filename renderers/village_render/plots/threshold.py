@@ -18,7 +18,9 @@ def plot_threshold(thresholds: pd.DataFrame, line: pd.Series, plan: tuple[float,
     figure, axes = framed_plot(
         "Where ℜ₀ = 1: outbreaks grow above it", "Days between tests", "Contacts a day"
     )
-    cycles, found = thresholds["test_cycle_days"], thresholds["abm_contacts"].notna()
+    if np.isinf([*thresholds["test_cycle_days"], plan[0]]).any():
+        axes.set_xlabel("Days between tests (never: at the right edge)")
+    cycles, found = thresholds["test_cycle_days"].clip(upper=line.index[-1]), thresholds["abm_contacts"].notna()
     heights = np.concatenate([line, thresholds[["abm_contacts", "abm_low"]].to_numpy().ravel()])
     top = 1.25 * heights[np.isfinite(heights)].max(initial=max(plan[1], 0.1))
     axes.set(xlim=(0, line.index[-1]), ylim=(0, top))
@@ -34,7 +36,7 @@ def plot_threshold(thresholds: pd.DataFrame, line: pd.Series, plan: tuple[float,
         if rows.any():
             height = thresholds.loc[rows, "abm_low"].fillna(0)
             axes.plot(cycles[rows], height, marker, color=palette.BLUE, clip_on=False, label=name)
-    axes.plot(*plan, "*", color=palette.VERMILION, ms=12, clip_on=False, label="This scenario")
+    axes.plot(min(plan[0], line.index[-1]), plan[1], "*", color=palette.VERMILION, ms=12, clip_on=False, label="This scenario")
     axes.xaxis.set_major_locator(MaxNLocator(7, steps=(1, 2, 5, 10)))
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=(1, 2, 5, 10)))
     axes.legend(loc="upper center", ncols=4, columnspacing=1, handletextpad=0.3, borderpad=0)
@@ -53,7 +55,7 @@ def plot_r0(r0: pd.DataFrame) -> Figure:
         rows = r0[r0["test_cycle_days"] == cycle]
         slope = rows["ode_r0"].max() / (rows["contacts"].max() or 1)
         axes.plot(span, span * slope, **{**ODE_LINE, "color": colour})
-        name = f"{cycle:g} day{'s' * bool(cycle != 1)}"
+        name = f"{cycle:g} day{'s' * bool(cycle != 1)}" if np.isfinite(cycle) else "Never"
         ends = rows[["abm_r0", "abm_low", "abm_high"]]
         _points(axes, rows["contacts"], ends, colour, marker, name)
     axes.set(xlim=span, ylim=(0, 1.08 * axes.get_ylim()[1]))
@@ -67,4 +69,4 @@ def _points(
 ) -> None:
     value, low, high = ends.to_numpy().T
     axes.vlines(x, low, high, color=colour, lw=1.6, zorder=4)
-    axes.plot(x, value, marker, color=colour, ms=6, mew=0, zorder=4, label=name)
+    axes.plot(x, value, marker, color=colour, ms=6, mew=0, zorder=4, clip_on=False, label=name)

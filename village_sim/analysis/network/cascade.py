@@ -32,9 +32,9 @@ class Measures:
     susceptible_share: float = 1.0
 
     def __post_init__(self) -> None:
-        check_range("--contact-share", self.contact_share, 0, 1)
-        check_range("--cap", self.cap, 1, MAX_DEGREE + 1)
-        check_range("--susceptible-share", self.susceptible_share, 0, 1)
+        check_range("`contact_share`", self.contact_share, 0, 1)
+        check_range("`cap`", self.cap, 1, MAX_DEGREE + 1)
+        check_range("`susceptible_share`", self.susceptible_share, 0, 1)
 
 
 class Outbreak(NamedTuple):
@@ -74,11 +74,11 @@ class Cascade:
             shares = disease.shares
             offspring = np.where(shares > 0, disease.offspring, 0)
         else:
-            check_range("--r0", disease, 0, MAX_DEGREE)
+            check_range("`r0`", disease, 0, MAX_DEGREE)
             shares, offspring = np.ones(1), np.array([disease], dtype=float)
         further = network.mean_excess_degree
         if offspring.max() > further * (1 + 1e-12):
-            fix = "--r0" if shares.size == 1 else "that type's beta, or give one --r0 for all cases"
+            fix = "`r0`" if shares.size == 1 else "that type's beta, or give one `r0` for all cases"
             raise InputError(
                 f"A case would have to infect {offspring.max():.4g} people, but on this network it "
                 f"has only {further:.4g} further contacts on average: the chance of transmission "

@@ -70,7 +70,7 @@ class Network:
     @classmethod
     def poisson(cls, mean: float) -> Self:
         """Return the distribution of people who mix at random."""
-        check_range("--poisson", mean, 0.01, MAX_POISSON_MEAN)
+        check_range("`poisson`", mean, 0.01, MAX_POISSON_MEAN)
         degrees = np.arange(int(stats.poisson.isf(1e-15, mean)) + 1)
         shares = stats.poisson.pmf(degrees, mean)
         return cls(degrees[shares > 0], shares[shares > 0] / shares.sum())

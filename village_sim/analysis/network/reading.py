@@ -108,7 +108,7 @@ def _chosen_ends(table: Table, ends: Sequence[str]) -> list[str]:
     columns = [numbered.get(end) or table.require(end) for end in ends]
     if len(columns) != 2 or columns[0] == columns[1]:
         raise InputError(
-            "--ends takes two different columns, such as --ends 2,3 or --ends from,to."
+            "`ends` takes two different columns, such as `ends` 2,3 or `ends` from,to."
         )
     return columns
 
@@ -120,12 +120,12 @@ def _evident_ends(table: Table) -> Sequence[str]:
     if len(table.columns) != 2:
         raise InputError(
             f"{table.name} is neither a histogram, with the columns degree and count, nor plainly "
-            "an edge list. If it is one, name the columns of a link's two ends, such as --ends 2,3."
+            "an edge list. If it is one, name the columns of a link's two ends, such as `ends` 2,3."
         )
     first = table.cells[:, 0]
     if pd.Index(first).is_unique and all(map(is_number, table.cells[:100].ravel())):
         raise InputError(
             f"{table.name} could be a histogram or an edge list. For a histogram, head the columns "
-            "degree and count. For an edge list, add --ends 1,2."
+            "degree and count. For an edge list, add `ends` 1,2."
         )
     return table.columns

@@ -29,9 +29,9 @@ def default_people(network: Network) -> int:
 
 def check_simulation(people: int | None, replicates: int, seed: int) -> None:
     """Refuse a simulation that is out of range."""
-    check_range("--replicates", replicates, 2, MAX_REPLICATES)
-    check_range("--people", people, 10, MAX_PEOPLE)
-    check_range("--seed", seed, 0, 2**63 - 1)
+    check_range("`replicates`", replicates, 2, MAX_REPLICATES)
+    check_range("`people`", people, 10, MAX_PEOPLE)
+    check_range("`seed`", seed, 0, 2**63 - 1)
 
 
 def simulate(
@@ -63,7 +63,7 @@ def simulate(
     if people and people * network.mean_degree > 2 * MAX_LINKS:
         raise InputError(
             f"{people:,} people with {network.mean_degree:,.0f} contacts each make more than "
-            f"{MAX_LINKS:,} links. Lower --people."
+            f"{MAX_LINKS:,} links. Lower `people`."
         )
     task = "Simulating on random networks" if people else "Simulating on the network's own links"
     results = []

@@ -76,7 +76,7 @@ def analyse_news(
         progress: Told of each article read.
     """
     if top < 1 or seed < 0 or (sample is not None and sample < 1):
-        raise InputError("--top and --sample must be at least 1, and --seed at least 0.")
+        raise InputError("`top` and `sample` must be at least 1, and `seed` at least 0.")
     notes = list(articles.notes)
     table = _between(articles.table, start, end)
     repeats = table.duplicated(_STORY)
@@ -85,13 +85,13 @@ def analyse_news(
     elif repeats.any():
         notes.append(
             f"{repeats.sum():,} articles repeat another under a different link. "
-            "--drop-repeats counts each once."
+            "`drop_repeats` counts each once."
         )
     days = pd.date_range(table["date"].min(), table["date"].max(), name="date")
     if len(days) > MAX_DAYS:
         raise InputError(
             f"The articles run from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}, over the limit of "
-            f"{MAX_DAYS:,} days. Narrow them with --start and --end."
+            f"{MAX_DAYS:,} days. Narrow them with `start` and `end`."
         )
     paired = lags = None
     if new_cases is not None:
@@ -126,7 +126,7 @@ def _between(
     chosen = table[days.between(start or days.min(), end or days.max())]
     if chosen.empty:
         raise InputError(
-            f"No article lies between --start and --end. They run from {days.min()} to "
+            f"No article lies between `start` and `end`. They run from {days.min()} to "
             f"{days.max()}."
         )
     return chosen
@@ -158,7 +158,7 @@ def _language_notes(counts: pd.Series, english_scorer: str) -> Iterable[str]:
     if other := counts.get(Language.OTHER.value):
         yield (
             f"Articles not in English, Chinese or Japanese ({other:,}) count toward volume only: "
-            "they are unscored and give no words. --language overrides the detection."
+            "they are unscored and give no words. `language` overrides the detection."
         )
     if Language.CHINESE.value in counts:
         yield (

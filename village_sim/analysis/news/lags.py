@@ -78,7 +78,7 @@ def lag_test(
     if news.ndim != 1 or news.shape != cases.shape or not np.isfinite([news, cases]).all():
         raise InputError("Articles and cases need one finite number each for the same days.")
     if not 1 / (surrogates + 1) <= level <= 0.5:
-        raise InputError(f"--level must be from {1 / (surrogates + 1):g} to 0.5, not {level:g}.")
+        raise InputError(f"`level` must be from {1 / (surrogates + 1):g} to 0.5, not {level:g}.")
     days = len(news)
     memory_days = min(_MEMORY_DAYS, days // 8)
     lags = range(_last_lag(days, memory_days, max_lag_days) + 1)
@@ -126,7 +126,7 @@ def _last_lag(days: int, memory_days: int, asked: int | None) -> int:
     if asked is None:
         return min(DEFAULT_MAX_LAG_DAYS, 2 * days // 3, possible)
     if not 0 <= asked <= possible:
-        raise InputError(f"With {days} days, --max-lag must be from 0 to {possible}, not {asked}.")
+        raise InputError(f"With {days} days, `max_lag` must be from 0 to {possible}, not {asked}.")
     return asked
 
 

@@ -18,7 +18,7 @@ MAX_SCORED_LETTERS = 10_000  # VADER's time grows with the square of the length
 def scorers(english_scorer: EnglishScorer = "vader") -> dict[str, str]:
     """Return the name of the scorer of each language that has one."""
     if english_scorer not in ("vader", "snownlp"):
-        raise InputError(f"--english-scorer must be vader or snownlp, not {english_scorer!r}.")
+        raise InputError(f"`english_scorer` must be vader or snownlp, not {english_scorer!r}.")
     return {Language.ENGLISH.value: english_scorer, Language.CHINESE.value: "snownlp"}
 
 

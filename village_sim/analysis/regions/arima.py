@@ -54,7 +54,7 @@ def fit_arima(
     max_p = len(counts) // 30 if max_p is None else max_p
     max_q = len(counts) // 20 if max_q is None else max_q
     if not (0 <= max_p <= MAX_ORDER and 0 <= max_q <= MAX_ORDER):
-        raise InputError(f"--max-p and --max-q must be from 0 to {MAX_ORDER}.")
+        raise InputError(f"`max_p` and `max_q` must be from 0 to {MAX_ORDER}.")
     rises = np.diff(counts)
     if np.allclose(rises, rises[0], rtol=1e-9):
         line = counts[-1] + rises[0] * np.arange(1, horizon_days + 1)

@@ -72,11 +72,11 @@ def forecast_region(
         progress: Told of each ARIMA order tried.
     """
     if not 1 <= horizon_days <= MAX_DAYS:
-        raise InputError(f"--horizon must be from 1 to {MAX_DAYS} days, not {horizon_days}.")
+        raise InputError(f"`horizon` must be from 1 to {MAX_DAYS} days, not {horizon_days}.")
     if not MIN_DAYS <= fit_days <= MAX_DAYS:
-        raise InputError(f"--fit-days must be from {MIN_DAYS} to {MAX_DAYS}, not {fit_days}.")
+        raise InputError(f"`fit_days` must be from {MIN_DAYS} to {MAX_DAYS}, not {fit_days}.")
     if isinstance(seir, str) and seir != FITTED and seir not in PUBLISHED_MODELS:
-        raise InputError(f"--seir must be one of {', '.join([FITTED, *PUBLISHED_MODELS])}.")
+        raise InputError(f"`seir` must be one of {', '.join([FITTED, *PUBLISHED_MODELS])}.")
     history = cumulative.dropna()
     observed = history.iloc[-fit_days:]
     if len(observed) < MIN_DAYS:
@@ -117,7 +117,7 @@ def prevalence(
     """Return the share infected now: the last week's daily cases per head, times the factor."""
     counts = cumulative.dropna()
     if not 0 < factor_days <= MAX_FACTOR_DAYS:
-        raise InputError(f"--factor-days must be above 0 and at most {MAX_FACTOR_DAYS:,}.")
+        raise InputError(f"`factor_days` must be above 0 and at most {MAX_FACTOR_DAYS:,}.")
     if not 1 <= population < math.inf:
         raise InputError(f"The population must be at least 1, not {population:g}.")
     if len(counts) <= WINDOW_DAYS:

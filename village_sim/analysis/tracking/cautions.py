@@ -27,7 +27,7 @@ def data_cautions(rates: pd.DataFrame) -> list[str]:
         )
     notes += [
         f"The {cases:,.0f} new cases of {day:%Y-%m-%d} tower over the days around them. If that is "
-        f"a backlog or a new case definition, add --mask {day:%Y-%m-%d}."
+        f"a backlog or a new case definition, add `mask` {day:%Y-%m-%d}."
         for day, cases in suspicious_jumps(rates).head(_JUMPS_NAMED).items()
     ]
     return notes
@@ -51,13 +51,13 @@ def _beta_caution(forecast: Forecast, rates: pd.DataFrame) -> str:
         return (
             f"The forecast diverges: after {days.index[-1]:%Y-%m-%d} there would be more cases "
             "than people, so it stops there and has no final size. Trust only its first days. A "
-            "later --start or a larger --beta-ridge may steady it; --population lets susceptible "
+            "later `start` or a larger `beta_ridge` may steady it; `population` lets susceptible "
             "people run out."
         )
     if _runs_away(growth, days["beta"]):
         return (
             f"The forecast of β diverges: it grows by {growth - 1:.1%} a day without bound. Trust "
-            "only its first days, or try a larger --beta-ridge."
+            "only its first days, or try a larger `beta_ridge`."
         )
     fortnight = rates.loc[usable(rates), "beta"].tail(2 * WEEK_DAYS)
     earlier, latest = fortnight.iloc[:-WEEK_DAYS].mean(), fortnight.iloc[-WEEK_DAYS:].mean()
@@ -65,7 +65,7 @@ def _beta_caution(forecast: Forecast, rates: pd.DataFrame) -> str:
     if latest >= _LEVEL * earlier and (predicted < latest / 2).any():
         return (
             "The forecast has β more than halving, although the last two weeks show little or no "
-            "fall. The filter carries on earlier falls, and its penalty (--beta-ridge) pulls β "
+            "fall. The filter carries on earlier falls, and its penalty (`beta_ridge`) pulls β "
             "toward zero, so take the forecast as optimistic."
         )
     return ""
@@ -73,7 +73,7 @@ def _beta_caution(forecast: Forecast, rates: pd.DataFrame) -> str:
 
 def _gamma_caution(forecast: Forecast) -> str:
     days, growth = forecast.days, forecast.gamma_filter.daily_growth
-    fix = "Trust only its first days, or fix γ with --recovery-days."
+    fix = "Trust only its first days, or fix γ with `recovery_days`."
     if len(impossible := days.index[days["gamma"] > 1]):
         return (
             f"The forecast of γ diverges: on {impossible[0]:%Y-%m-%d} it passes 1, more removals "

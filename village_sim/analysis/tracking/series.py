@@ -108,11 +108,11 @@ def _modelled_removals(counts: pd.DataFrame, gamma: float) -> np.ndarray:
 
 
 def _recoveries_note(stop: pd.Timestamp, ever_reported: bool, recovery_days: float) -> str:
-    assumption = f"a case is taken to stay active for {recovery_days:g} days (--recovery-days)"
+    assumption = f"a case is taken to stay active for {recovery_days:g} days (`recovery_days`)"
     if ever_reported:
         return (
             f"Recoveries stop after {stop:%Y-%m-%d}. From then on {assumption}, so γ is assumed, "
-            f"not measured. For measured rates only, add --until {stop:%Y-%m-%d}."
+            f"not measured. For measured rates only, add `until` {stop:%Y-%m-%d}."
         )
     return (
         f"No recoveries are reported, so {assumption}: γ is assumed, not measured. To measure "

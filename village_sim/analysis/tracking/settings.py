@@ -48,16 +48,16 @@ class TrackSettings:
     population: float | None = None
 
     def __post_init__(self) -> None:
-        check_range("--horizon", self.horizon, 1, MAX_HORIZON_DAYS)
-        check_range("--beta-order", self.beta_order, 1, MAX_ORDER)
-        check_range("--gamma-order", self.gamma_order, 1, MAX_ORDER)
-        check_range("--beta-ridge", self.beta_ridge, 0, 1_000_000)
-        check_range("--gamma-ridge", self.gamma_ridge, 0, 1_000_000)
-        check_range("--recovery-days", self.recovery_days, 1, 1_000)
-        check_range("--population", self.population, 1, MAX_PEOPLE)
+        check_range("`horizon`", self.horizon, 1, MAX_HORIZON_DAYS)
+        check_range("`beta_order`", self.beta_order, 1, MAX_ORDER)
+        check_range("`gamma_order`", self.gamma_order, 1, MAX_ORDER)
+        check_range("`beta_ridge`", self.beta_ridge, 0, 1_000_000)
+        check_range("`gamma_ridge`", self.gamma_ridge, 0, 1_000_000)
+        check_range("`recovery_days`", self.recovery_days, 1, 1_000)
+        check_range("`population`", self.population, 1, MAX_PEOPLE)
         if self.intercept not in get_args(Intercept):
             raise InputError(
-                f"--intercept must be none, penalised or scaled, not '{self.intercept}'."
+                f"`intercept` must be none, penalised or scaled, not '{self.intercept}'."
             )
 
     @property

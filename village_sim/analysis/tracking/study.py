@@ -39,11 +39,11 @@ def track(
     """
     settings = settings or TrackSettings()
     reports = daily_reports(counts)
-    until = _day_within(reports, "--until", settings.until or reports.index[-1])
-    mask = [_day_within(reports, "--mask", day) for day in settings.mask]
+    until = _day_within(reports, "`until`", settings.until or reports.index[-1])
+    mask = [_day_within(reports, "`mask`", day) for day in settings.mask]
     series = prepare_series(reports.loc[:until], settings.recovery_days)
     if settings.population and settings.population <= (most := series.counts["confirmed"].max()):
-        raise InputError(f"--population must be above the {most:,.0f} confirmed cases.")
+        raise InputError(f"`population` must be above the {most:,.0f} confirmed cases.")
     rates = measure_rates(series.counts, settings.population, [*mask, *series.unreported])
 
     settings = replace(settings, recovery_days=series.recovery_days)
@@ -58,7 +58,7 @@ def track(
     if rates["active"].iloc[-1] < 0:
         raise InputError(
             f"On {settings.until}, recoveries and deaths exceed confirmed cases. Check that all "
-            "three are cumulative and for the same place, or give an earlier --until."
+            "three are cumulative and for the same place, or give an earlier `until`."
         )
     predicted = forecast(training, settings)
 
@@ -104,7 +104,7 @@ def _established(rates: pd.DataFrame) -> pd.Timestamp:
 
 def _training_start(rates: pd.DataFrame, settings: TrackSettings) -> pd.Timestamp:
     if settings.start:
-        candidates = [_day_within(rates, "--start", settings.start)]
+        candidates = [_day_within(rates, "`start`", settings.start)]
     else:
         candidates = [_established(rates) + WEEK_DAYS * ONE_DAY, rates.index[0]]
     for start in candidates:
@@ -116,7 +116,7 @@ def _training_start(rates: pd.DataFrame, settings: TrackSettings) -> pd.Timestam
     raise InputError(
         f"The series is too short: filters of order {settings.order} need {needed} days in a row "
         f"that are reported, unmasked and have active cases, and {found}. Give more days, or "
-        "lower --beta-order and --gamma-order."
+        "lower `beta_order` and `gamma_order`."
     )
 
 

@@ -94,8 +94,8 @@ def cautions(unknowns: Sequence[Unknown], sample: Sample) -> list[str]:
     if sample.effective_size < _FEWEST_EFFECTIVE:
         notes.append(
             f"The intervals rest on about {sample.effective_size:.0f} runs, so their ends are "
-            "rough. Raise --simulations."
+            "rough. Raise `simulations`."
         )
     elif sample.tolerances[-1] < (1 - _STILL_FALLING) * earlier:
-        notes.append("The fit was still improving. More --simulations would narrow the intervals.")
+        notes.append("The fit was still improving. More `simulations` would narrow the intervals.")
     return notes

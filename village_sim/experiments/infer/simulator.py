@@ -1,8 +1,8 @@
 """Runs of the replay engine at chosen values, reduced to what was observed."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import product
-from typing import Any, TypeVar
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,8 @@ from village_sim.experiments.infer.observed import Observations, Series
 from village_sim.experiments.infer.sampler import Array
 from village_sim.experiments.infer.unknowns import REPORTED_SHARE, Unknown
 from village_sim.kernels.random import stream_key
+from village_sim.model.engines import prepare, varied
+from village_sim.scenario.fields import about, value_of
 from village_sim.model.movement import COMPILING
 from village_sim.model.replay import ReplayEngine, replay_obstacle
 from village_sim.model.run_setup import build_setup
@@ -19,16 +21,14 @@ from village_sim.model.tables import DAILY_COLUMNS, daily_counts
 from village_sim.model.threads import map_in_threads
 from village_sim.progress import Progress
 from village_sim.scenario import Scenario, load_scenario
-from village_sim.scenario.parameters import Parameters
 
-_Table = TypeVar("_Table", bound=Parameters)
 _RUNS_PER_TASK = 32
 _MOST_STRETCHES = 14
 _INFECTIONS = DAILY_COLUMNS.index("cumulative_infections")
 
 
 class Simulator:
-    """Turns values of the unknowns into outputs: each observed count, then all infections.
+    """Turns values of the unknowns into outputs: each observed count, the run's number, all infections.
 
     Every run has a replicate of its own, so the outputs do not depend on the number of threads.
     """
@@ -64,26 +64,30 @@ class Simulator:
             self._progress("Replaying epidemics", self._runs, self._total_runs)
         return np.array(outputs, dtype=np.float64)
 
-    def _prepare(self, values: Array) -> tuple[ReplayEngine, Scenario, float]:
+    def _prepare(self, values: Array) -> tuple[ReplayEngine, float]:
         settings = settings_at(self._unknowns, values)
         share = settings.pop(REPORTED_SHARE, self._reported_share)
-        scenario = _changed(self._scenario, settings)
-        movement = (settings[one.key] for one in self._unknowns if one.moves_people)
-        key = (scenario.response.day, *movement)
-        if key not in self._replays:
-            self._replays[key] = ReplayEngine(scenario, self._progress)
-        return self._replays[key], scenario, share
+        scenario = load_scenario(self._scenario, settings, source="`fit`")
+        return self.engine_for(scenario), share
 
-    def _run(
-        self, replicate: int, replay: ReplayEngine, scenario: Scenario, share: float
-    ) -> NDArray[np.int64]:
+    def engine_for(self, scenario: Scenario) -> ReplayEngine:
+        """Return the engine of a scenario that differs from the usual one in the unknowns."""
+        moving = {u.key: value_of(scenario, u.key) for u in self._unknowns if u.moves_people}
+        if (key := tuple(moving.values())) not in self._replays:
+            usual = load_scenario(self._scenario, moving)
+            own = {name: value for name, value in moving.items() if not about(name).layout}
+            engine = prepare(usual, "replay", self._progress, reference=load_scenario(self._scenario, own))
+            self._replays[key] = cast(ReplayEngine, engine)
+        return varied(self._replays[key], scenario)
+
+    def _run(self, replicate: int, replay: ReplayEngine, share: float) -> NDArray[np.int64]:
         # Negative replicates are none that `run` makes, so simulated data never meet themselves.
-        daily = daily_counts(replay.varied(scenario).run(-1 - replicate))
+        daily = daily_counts(replay.run(-1 - replicate))
         counts = np.concatenate([as_observed(one, daily) for one in self._observations.series])
         if share < 1:
-            rng = np.random.default_rng(stream_key("reported", scenario.seed, replicate))
+            rng = np.random.default_rng(stream_key("reported", replay.scenario.seed, replicate))
             counts = rng.binomial(counts, share)
-        return np.append(counts, daily[self._observations.last_day, _INFECTIONS])
+        return np.append(counts, [replicate, daily[self._observations.last_day, _INFECTIONS]])
 
 
 def as_observed(series: Series, daily: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -137,22 +141,12 @@ def _checked(scenario: Scenario, unknowns: Sequence[Unknown]) -> Scenario:
         trials += [
             (*inside[:position], level, *inside[position + 1 :]) for level in one.levels[:50]
         ]
-    setup = None
     for values in (*trials, inside):
-        tried = load_scenario(scenario, settings_at(keys, values), source="--fit")
+        tried = load_scenario(scenario, settings_at(keys, values), source="`fit`")
         if obstacle := replay_obstacle(tried):
             raise InputError(
                 f"{obstacle} That needs the walk engine, which is too slow to fit with. Fit "
                 "without it, and add it to the fitted scenario."
             )
-        setup = build_setup(tried, like=setup)
+        build_setup(tried)
     return tried
-
-
-def _changed(table: _Table, settings: Mapping[str, Any]) -> _Table:
-    """Set dotted keys, without the validation that `_checked` has done once for all runs."""
-    for key, value in settings.items():
-        name, _, inner = key.partition(".")
-        new = _changed(getattr(table, name), {inner: value}) if inner else value
-        table = table.model_copy(update={name: new})
-    return table

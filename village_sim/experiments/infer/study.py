@@ -1,15 +1,17 @@
 """One fit from end to end: sample, summarise, and check with new runs."""
 
-from collections.abc import Sequence
+import os
+from pathlib import Path
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from village_sim.errors import InputError
+from village_sim.errors import InputError, whole_number
 from village_sim.experiments.infer import checks
-from village_sim.experiments.infer.observed import Observations
+from village_sim.experiments.infer.observed import Observations, read_observations
 from village_sim.experiments.infer.sampler import (
     Array,
     Sample,
@@ -17,11 +19,13 @@ from village_sim.experiments.infer.sampler import (
     weighted_quantiles,
 )
 from village_sim.experiments.infer.simulator import Simulator, Yardstick, settings_at
-from village_sim.experiments.infer.unknowns import REPORTED_SHARE, Unknown
-from village_sim.experiments.intervals import Estimate, proportion_interval
+from village_sim.experiments.infer.unknowns import REPORTED_SHARE, Unknown, parse_unknowns
+from village_sim.intervals import Estimate, proportion_interval
 from village_sim.kernels.random import stream_key
 from village_sim.progress import Progress, silent
-from village_sim.scenario import Scenario, load_scenario
+from village_sim.files.options import ReadOptions
+from village_sim.results.infer import InferResult
+from village_sim.scenario import Scenario, ScenarioLike, load_scenario
 
 DEFAULT_SIMULATIONS = 20_000
 FEWEST_SIMULATIONS, MOST_SIMULATIONS = 500, 2_000_000
@@ -84,7 +88,7 @@ class Inference:
         }
 
 
-def infer(
+def fit_unknowns(
     scenario: Scenario,
     observations: Observations,
     unknowns: Sequence[Unknown],
@@ -97,7 +101,7 @@ def infer(
 
     `reported_share` is the chance that a case appears in the counts. Left out, it is 1 or fitted.
     """
-    _check_request(scenario, observations, unknowns, reported_share, simulations)
+    check_request(scenario, observations, unknowns, reported_share, simulations)
     span = {"days": max(scenario.days, observations.last_day)}
     dated = {"opening_date": observations.opening_date} if observations.opening_date else {}
     start = load_scenario(scenario, span | dated, source=observations.name)
@@ -123,7 +127,7 @@ def infer(
     fitted = settings_at(unknowns, medians)
     fitted.pop(REPORTED_SHARE, None)
 
-    new = simulate(np.tile(medians, (new_runs, 1)))[:, :-1]
+    new = simulate(np.tile(medians, (new_runs, 1)))[:, :-2]
     died_out = new.sum(axis=1) < _DIED_OUT * yardstick.counts.sum()
     curves = _curves(observations, sample, new if died_out.all() else new[~died_out])
     keys = [one.key for one in unknowns]
@@ -148,22 +152,78 @@ def infer(
     )
 
 
-def _check_request(
+def infer(
+    data: str | os.PathLike[str],
+    scenario: ScenarioLike = None,
+    *,
+    fit: Mapping[str, Any] | Iterable[str] | None = None,
+    match: Mapping[str, str] | Iterable[str] | None = None,
+    reported_share: float | None = None,
+    simulations: int = DEFAULT_SIMULATIONS,
+    seed: int | None = None,
+    progress: Progress = silent,
+    **reading: Any,
+) -> InferResult:
+    """Fit scenario keys to an observed outbreak, with intervals, and say where the fit fails.
+
+    Args:
+        data: Counts by date or day, or a list of cases, as CSV or xlsx.
+        scenario: A preset's name, a TOML file or a `Scenario`. Default: "baseline".
+        fit: Each key to fit with its range, as `{"disease.beta": (0.1, 1)}` or "disease.beta=0.1:1".
+        match: What columns count, as `{"onsets": "passengers+crew"}`.
+        reported_share: The chance that a case appears in the counts. Default: 1, unless fitted.
+        simulations: Runs to spend. More give narrower intervals.
+        seed: Replaces the scenario's.
+        progress: Called with (task, done, total).
+        **reading: The fields of `ReadOptions`.
+    """
+    scenario, fit = load_scenario(scenario, seed=seed), as_assignments(fit)
+    simulations = whole_number("simulations", simulations, least=None)
+    observed = read_observations(Path(data), as_assignments(match), scenario.opening_date, ReadOptions(**reading))
+    found = fit_unknowns(
+        scenario, observed, parse_unknowns(fit), reported_share=reported_share, simulations=simulations, progress=progress
+    )
+    used = {
+        "data": observed.name,
+        "match": {series.name: "+".join(series.columns) for series in observed.series},
+        "fit": fit,
+        "reported_share": reported_share,
+        "simulations": simulations,
+    }
+    tables = {name: getattr(found, name) for name in ("estimates", "posterior", "curves")}
+    worst = [] if found.reproduces else found.misses[:1]
+    facts = {**found.summary(), "settings": used}
+    return InferResult(tables, facts, [*worst, *found.notes], scenario=found.scenario)
+
+
+def as_assignments(given: Mapping[str, Any] | Iterable[str] | None) -> list[str]:
+    """Return a mapping, one text or several as texts of the form KEY=VALUE."""
+    if not isinstance(given, Mapping):
+        return [given] if isinstance(given, str) else list(given or ())
+    joined = {tuple: ":", list: ","}
+    return [
+        f"{key}={joined[type(value)].join(map(str, value)) if type(value) in joined else value}"
+        for key, value in given.items()
+    ]
+
+
+def check_request(
     scenario: Scenario,
     observations: Observations,
     unknowns: Sequence[Unknown],
     reported_share: float | None,
     simulations: int,
 ) -> None:
+    """Refuse what cannot be fitted."""
     if not FEWEST_SIMULATIONS <= simulations <= MOST_SIMULATIONS:
         raise InputError(
-            f"--simulations must be from {FEWEST_SIMULATIONS} to {MOST_SIMULATIONS:,}, not "
+            f"`simulations` must be from {FEWEST_SIMULATIONS} to {MOST_SIMULATIONS:,}, not "
             f"{simulations:,}."
         )
     highest = {one.key: one.high for one in unknowns}
     if reported_share is not None and (REPORTED_SHARE in highest or not 0 < reported_share <= 1):
         raise InputError(
-            "--reported-share must be above 0 and at most 1, and is left out if it is fitted."
+            "`reported_share` must be above 0 and at most 1, and is left out if it is fitted."
         )
     population = highest.get("population", scenario.population)
     for series in observations.series:
@@ -172,8 +232,8 @@ def _check_request(
         if people > population and series.name != "detected":
             raise InputError(
                 f"{observations.name}: '{'+'.join(series.columns)}' counts {people:,.0f} people, "
-                f"but the population is {population:,.0f}. Set it with --set population=N, or "
-                "check that --match says what the column counts."
+                f"but the population is {population:,.0f}. Set population, or "
+                "check that `match` says what the column counts."
             )
 
 
@@ -196,7 +256,7 @@ def _curves(observations: Observations, sample: Sample, new: Array) -> pd.DataFr
         dates = np.datetime64(opening) + (curves["day"].to_numpy() - 1).astype("timedelta64[D]")
         curves.insert(2, "date", dates.tolist())
     curves["fitted"], curves["low"], curves["high"] = weighted_quantiles(
-        sample.outputs[:, :-1], sample.weights, _MEDIAN_AND_ENDS
+        sample.outputs[:, :-2], sample.weights, _MEDIAN_AND_ENDS
     )
     curves["new_low"], curves["new_high"] = np.quantile(
         new, _MEDIAN_AND_ENDS[1:], axis=0, method="inverted_cdf"

@@ -10,28 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from village_sim.errors import InputError
-from village_sim.scenario.fields import scenario_fields
+from village_sim.scenario.fields import about, route
 from village_sim.scenario.validation import check_key
 
 REPORTED_SHARE = "reported_share"  # belongs to the data, so it is no key of the scenario
 MOST_UNKNOWNS = 8
 _LEVELS_OF_A_RANGE, _MOST_LEVELS = 9, 25
 _MOST_VALUES = 10_000
-_NOT_FITTED = ("format_version", "seed", "days", "run.replicates", "facilities.dining_capacity")
-# Keys that change where people go. Each of their values needs a recording of its own.
-_MOVEMENT = (
-    "population",
-    "baseline.contacts",
-    "baseline.activity",
-    "response.contacts",
-    "response.activity",
-    "staff.share",
-    "teams.room_size",
-    "teams.table_size",
-    "facilities.",
-    "routine.",
-    "village.",
-)
+_NOT_FITTED = ("format_version", "seed", "days", "run.replicates")
 _FORMS = "Write KEY=LOW:HIGH, KEY=LOW:HIGH:log, KEY=LOW:HIGH:STEP or KEY=A,B,C."
 
 
@@ -49,7 +35,7 @@ class Unknown:
     @property
     def moves_people(self) -> bool:
         """Whether each value needs its own recording."""
-        return self.key.startswith(_MOVEMENT)
+        return _moves_people(self.key)
 
     @property
     def prior(self) -> str:
@@ -71,22 +57,22 @@ class Unknown:
 
 
 def parse_unknowns(texts: Iterable[str]) -> list[Unknown]:
-    """Read the texts of `--fit`."""
+    """Read texts such as "disease.beta=0.1:1"."""
     unknowns = [_parse(text) for text in texts]
     if not 1 <= len(unknowns) <= MOST_UNKNOWNS:
         raise InputError(
             f"Name 1 to {MOST_UNKNOWNS} keys to fit, each with a range, as in "
-            "--fit disease.beta=0.1:1."
+            "`fit` disease.beta=0.1:1."
         )
     keys = [unknown.key for unknown in unknowns]
     if twice := [key for key in keys if keys.count(key) > 1]:
-        raise InputError(f"--fit names {twice[0]} twice. Keep one.")
+        raise InputError(f"`fit` names {twice[0]} twice. Keep one.")
     return unknowns
 
 
 def _parse(text: str) -> Unknown:
     key, _, prior = (part.strip().lower() for part in text.partition("="))
-    source = f"--fit {text}"
+    source = f"`fit` {text}"
     whole = _is_whole(key, source)
     log = prior.replace(" ", "").endswith(":log")
     prior = prior.rpartition(":")[0] if log else prior
@@ -107,7 +93,7 @@ def _parse(text: str) -> Unknown:
         raise InputError(f"{source}: a share lies between 0 and 1.")
 
     levels: Iterable[float] = () if is_range else numbers
-    moves_people = key.startswith(_MOVEMENT)
+    moves_people = _moves_people(key)
     if is_range and len(numbers) == 3:
         levels = _steps(low, high, numbers[2], source)
     elif is_range and moves_people:
@@ -124,6 +110,11 @@ def _parse(text: str) -> Unknown:
     return Unknown(key, low, high, whole, log, distinct)
 
 
+def _moves_people(key: str) -> bool:
+    """A contact rate needs no recording of its own, but each is still calibrated and prepared."""
+    return key != REPORTED_SHARE and (about(key).moves or key.endswith((".contacts", ".activity")))
+
+
 def _steps(low: float, high: float, step: float, source: str) -> list[float]:
     if not (high - low) / _MOST_VALUES <= step <= high - low:
         raise InputError(f"{source}: STEP must give 2 to {_MOST_VALUES:,} values.")
@@ -136,10 +127,10 @@ def _is_whole(key: str, source: str) -> bool:
     if key == REPORTED_SHARE:
         return False
     check_key(key, source)
-    field = dict(scenario_fields()).get(key)
+    field = route(key)[-1].field if route(key) else None
     kinds = set(_kinds(field.annotation)) if field else set()
     if key in _NOT_FITTED or not kinds & {int, float}:
-        raise InputError(f"{source}: {key} cannot be fitted. Give it a value with --set.")
+        raise InputError(f"{source}: {key} cannot be fitted. Give it one value.")
     return int in kinds
 
 

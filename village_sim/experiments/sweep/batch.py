@@ -5,34 +5,25 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
 from threading import Lock
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 import village_sim
 from village_sim.errors import InputError
+from village_sim.experiments.sweep.doubt import Doubt, drawn
 from village_sim.kernels.compiling import source_digest
 from village_sim.meanfield.ode import response_day, solve_ode
-from village_sim.model.engines import WalkEngine, prepare
+from village_sim.model.engines import prepare, varied
+from village_sim.model.outcomes import outcomes
 from village_sim.model.replay import ReplayEngine
-from village_sim.model.tables import daily_counts, outcomes
-from village_sim.scenario import Scenario
+from village_sim.model.tables import DAILY_COLUMNS, daily_counts
+from village_sim.model.walk import WalkEngine
+from village_sim.scenario import Scenario, load_scenario
 from village_sim.scenario.policy import Policy, policy_on, timeline
 
-OUTCOMES = (
-    "cumulative_infections",
-    "peak_infectious",
-    "peak_day",
-    "exposed_at_close",
-    "imported",
-    "detected",
-    "tests",
-    "isolation_days",
-    "quarantine_days",
-    "contacts_lost",
-)
-Rows: TypeAlias = list[list[float | None]]
-"""For each replicate, its OUTCOMES."""
+Rows: TypeAlias = dict[str, list[Any]]
+"""By column, a value for each replicate: the outcomes, then `contacts_lost`, then any others."""
 
 _SECONDS_PER_BATCH = 1.0
 _MODEL_PACKAGES = ("kernels", "meanfield", "model", "scenario", "village")
@@ -44,9 +35,16 @@ class Batch:
     """Replicates of a scenario, which is given as JSON. With no replicates, only prepare it."""
 
     scenario: str
+    reference: str
     engine: str
     replicates: range
     code: str
+    doubts: tuple[Doubt, ...] = ()
+
+
+def row_count(rows: Rows) -> int:
+    """Return the replicates that some rows hold."""
+    return len(next(iter(rows.values()), ()))
 
 
 @cache
@@ -71,41 +69,62 @@ def run_batch(batch: Batch) -> Rows:
         )
     if batch.engine == "ode":
         with _ode_lock:
-            return [_ode_row(Scenario.model_validate_json(batch.scenario))]
-    engine = _prepared(batch.scenario, batch.engine)
+            return _ode_row(Scenario.model_validate_json(batch.scenario))
+    usual = engine = _prepared(batch.scenario, batch.reference, batch.engine)
     deadline = time.monotonic() + _SECONDS_PER_BATCH
-    daily, lost = [], []
+    daily, lost, errors = [], [], []
     for number in batch.replicates:
+        if batch.doubts:
+            values = drawn(batch.doubts, usual.scenario.seed, number)
+            engine = varied(usual, load_scenario(usual.scenario, values, source="`uncertain`"))
         replicate = engine.run(number)
         daily.append(daily_counts(replicate))
         lost.append(_contacts_lost(engine.scenario, replicate.policies))
+        errors.append(engine.recording_error(replicate) if isinstance(engine, ReplayEngine) else 0)
         if time.monotonic() > deadline:
             break
     if not daily:
-        return []
-    counted = outcomes(np.array(daily))
-    columns = [counted[name].tolist() for name in OUTCOMES[:-1]]
-    return [list(row) for row in zip(*columns, lost, strict=True)]
+        return {}
+    rows = {name: values.tolist() for name, values in outcomes(np.array(daily)).items()}
+    rows |= {"contacts_lost": lost, "recording_error": np.round(errors, 4).tolist()}
+    return rows | {name: [value] * len(lost) for name, value in _measured(usual).items()}
 
 
-@lru_cache(maxsize=2)
-def _prepared(scenario: str, engine: str) -> ReplayEngine | WalkEngine:
-    return prepare(Scenario.model_validate_json(scenario), "walk" if engine == "walk" else "replay")
+@lru_cache(maxsize=16)
+def _prepared(scenario: str, reference: str, engine: str) -> ReplayEngine | WalkEngine:
+    own, shared = map(Scenario.model_validate_json, (scenario, reference))
+    return prepare(own, "walk" if engine == "walk" else "replay", reference=shared)
 
 
-def _ode_row(scenario: Scenario) -> list[float | None]:
-    daily = solve_ode(scenario)
+@lru_cache(maxsize=8)
+def _measured(engine: ReplayEngine | WalkEngine) -> dict[str, float]:
+    if not isinstance(engine, ReplayEngine):
+        return {}
+    policy = policy_on(engine.setup.planned_policies, engine.scenario.days - 1)
+    days = engine.filtered(policy).recorded.measured
+    contacts = round(engine.contacts(policy), 3)
+    return {"contacts": contacts, "stuck": days.stuck, "crowded": int(days.is_crowded)}
+
+
+def _ode_row(scenario: Scenario) -> Rows:
+    curves, days = solve_ode(scenario), np.arange(scenario.days + 1)
     policies = timeline(scenario, response_day(scenario))
-    exposed, infectious, removed, infections = (
-        daily[name].to_numpy()
-        for name in ("exposed", "infectious", "removed", "cumulative_infections")
-    )
-    isolated = removed - removed[0]
-    cycles = [policy_on(policies, day).test_cycle_days or np.inf for day in range(scenario.days)]
-    tests = ((scenario.population - isolated[1:]) / cycles).sum()
-    course = (infections[-1], infectious.max(), infectious.argmax(), exposed[-1])
-    values = (*course, 0, isolated[-1], tests, isolated.sum(), 0)
-    return [*(round(float(value), 6) for value in values), _contacts_lost(scenario, policies)]
+    daily = dict.fromkeys(DAILY_COLUMNS, 0.0 * days) | {n: c.to_numpy() for n, c in curves.items()}
+    found = daily["removed"] - daily["removed"][0]
+    isolated = found - np.interp(days - scenario.testing.isolation_days, days, found)
+    cycles = [np.inf, *(policy_on(policies, day).test_cycle_days or np.inf for day in days[:-1])]
+    daily |= {
+        "cumulative_imported": 0.0 * days + scenario.disease.initial_cases,
+        "cumulative_detected": found,
+        "isolated": isolated,
+        "isolation_beds": isolated,
+        "tests": (scenario.population - isolated) / cycles,
+        "went_home_infected": (daily["exposed"] + daily["infectious"]) * (days == scenario.days),
+    }
+    values = outcomes(np.array([daily[name] for name in DAILY_COLUMNS]).T)
+    unknown = ("outings_lost", "minutes_waited", "mask_days", "missed_events")
+    rows = {n: [None if n in unknown else round(float(v), 6)] for n, v in values.items()}
+    return rows | {"contacts_lost": [_contacts_lost(scenario, policies)]}
 
 
 def _contacts_lost(scenario: Scenario, policies: list[Policy]) -> float | None:

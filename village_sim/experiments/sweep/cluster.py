@@ -11,9 +11,12 @@ from importlib.machinery import ModuleSpec
 from typing import Any, cast
 
 from village_sim.errors import InputError, require_extra
-from village_sim.experiments.sweep.batch import Batch, Rows, run_batch
+from village_sim.experiments.sweep.batch import Batch, Rows, model_code, run_batch
 
 CONNECT_SECONDS = 10.0
+PATIENCE_SECONDS = 3600.0  # a batch system may keep workers queued for a long while
+# An expression, since a function of this package could not be sent to a worker that lacks it.
+_ASK_FOR_CODE = "__import__('importlib').import_module('village_sim.experiments.sweep.batch').model_code()"
 _LOOPBACK = "127.0.0.1"
 _RECOUNT_SECONDS = 1.0
 
@@ -25,6 +28,8 @@ class Cluster:
         self._dask = require_extra("distributed", "cluster")
         self._address, self.is_remote = address, address != "local"
         self._size, self._counted_at = 0, -_RECOUNT_SECONDS
+        self._checked: set[str] = set()
+        self._alone_since = time.monotonic()
         with ExitStack() as stack:
             if not self.is_remote:
                 stack.enter_context(_script_left_out_of_workers())
@@ -36,7 +41,15 @@ class Cluster:
         """Return how many batches can run at once. Workers come and go, so it may be 0."""
         if time.monotonic() - self._counted_at > _RECOUNT_SECONDS:
             with self._failures_explained():
-                self._size = sum(self._client.nthreads().values())
+                threads = self._client.nthreads()
+                self._check_workers(threads.keys() - self._checked)
+            self._size = sum(threads.values())
+            if self._size:
+                self._alone_since = time.monotonic()
+            elif time.monotonic() - self._alone_since > PATIENCE_SECONDS:
+                raise ConnectionError(
+                    f"No worker has joined {self._address} in {PATIENCE_SECONDS / 60:.0f} minutes"
+                )
             self._counted_at = time.monotonic()
         return self._size
 
@@ -53,6 +66,24 @@ class Cluster:
     def close(self) -> None:
         """Disconnect, which cancels the batches under way. Only a local cluster is shut down."""
         self._opened.close()
+
+    def _check_workers(self, workers: set[str]) -> None:
+        """Ask workers for their code. One that cannot even read a batch would never answer it."""
+        if not workers:
+            return
+        asked = self._client.run(eval, _ASK_FOR_CODE, {}, workers=list(workers), on_error="return")
+        for worker, answer in asked.items():
+            if isinstance(answer, OSError):
+                continue  # it has left again
+            if answer != model_code():
+                problem = "has another version of village-sim"
+                if isinstance(answer, BaseException):
+                    problem = f"cannot load village-sim ({answer})"
+                raise InputError(
+                    f"`cluster` {self._address}: the worker at {worker} {problem}. Install this "
+                    "version for every worker, and run the command again."
+                )
+            self._checked.add(worker)
 
     def _local(self, workers: int) -> Any:
         return self._dask.LocalCluster(
@@ -71,8 +102,8 @@ class Cluster:
             return self._dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, OverflowError):
             raise InputError(
-                f"--cluster {address}: no Dask scheduler answers there. Give its address, as "
-                "tcp://HOST:PORT, or use --cluster local."
+                f"`cluster` {address}: no Dask scheduler answers there. Give its address, as "
+                "tcp://HOST:PORT, or else local."
             ) from None
 
     @contextmanager
@@ -85,7 +116,7 @@ class Cluster:
             ) from None
         except ImportError as error:
             raise InputError(
-                f"--cluster {self._address}: {error}. Install this version of village-sim for the "
+                f"`cluster` {self._address}: {error}. Install this version of village-sim for the "
                 "scheduler and every worker."
             ) from None
         except (Exception, CancelledError) as error:

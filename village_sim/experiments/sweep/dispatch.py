@@ -6,20 +6,22 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import zip_longest
 from typing import Any, NamedTuple, TypeAlias
 
 from village_sim.errors import InputError
-from village_sim.experiments.sweep.batch import Batch, Rows, model_code
+from village_sim.experiments.sweep.batch import Batch, Rows, model_code, row_count
 from village_sim.experiments.sweep.cluster import Cluster
 from village_sim.experiments.sweep.processes import Processes
 from village_sim.experiments.sweep.variants import Survey, Variants
 from village_sim.model.cache import size_limit
-from village_sim.model.engines import WalkEngine
+from village_sim.experiments.sweep.doubt import Doubt
+from village_sim.model.engines import EngineName, prepare
 from village_sim.model.movement import COMPILING
 from village_sim.model.replay import ReplayEngine
 from village_sim.model.threads import thread_count
-from village_sim.model.walk import Walk
+from village_sim.model.walk import Walk, WalkEngine
 from village_sim.progress import Progress
 
 MAX_WORKERS = 256
@@ -52,11 +54,11 @@ class Workers:
 
     def __post_init__(self) -> None:
         if self.count is not None and self.count not in range(1, MAX_WORKERS + 1):
-            raise InputError(f"--workers must be from 1 to {MAX_WORKERS}, not {self.count!r}.")
+            raise InputError(f"`workers` must be from 1 to {MAX_WORKERS}, not {self.count!r}.")
         if self.cluster is not None and not (
             isinstance(self.cluster, str) and self.cluster.strip()
         ):
-            raise InputError("--cluster takes a scheduler's address, tcp://HOST:PORT, or local.")
+            raise InputError("`cluster` takes a scheduler's address, tcp://HOST:PORT, or local.")
 
     @contextmanager
     def started(self, runs: int) -> Iterator[Pool]:
@@ -83,6 +85,7 @@ class Dispatcher:
     survey: Survey
     pool: Pool
     progress: Progress
+    doubts: tuple[Doubt, ...] = ()
 
     def calibrate(self, wanted: Wanted) -> None:
         """Calibrate every contact level, so that one out of reach stops the job before its runs."""
@@ -94,7 +97,7 @@ class Dispatcher:
             return
         for index, progress in self._in_turn("Calibrating the village", examples):
             try:
-                WalkEngine(self.variants.scenario(index), progress)
+                self._prepared(index, "walk", progress)
             except InputError as error:
                 raise self.variants.blame(index, error) from None
 
@@ -114,8 +117,12 @@ class Dispatcher:
             size = max(1, min(share, _MOST_PER_BATCH[engine]))
             for block in self._collect(_interleaved(stage, wanted, size), engine):
                 yield block
-                done += len(block.rows)
+                done += row_count(block.rows)
                 self.progress(_TASKS[engine], done, total)
+
+    def _prepared(self, index: int, engine: EngineName, progress: Progress) -> ReplayEngine | WalkEngine:
+        reference = self.variants.reference(index)
+        return prepare(self.variants.scenario(index), engine, progress, reference=reference)
 
     def _groups(self, wanted: Wanted) -> list[list[int]]:
         groups = ([index for index in group if wanted.get(index)] for group in self.survey.sharing)
@@ -139,10 +146,10 @@ class Dispatcher:
     def _warm_up(self, examples: list[int], engine: str) -> None:
         """Record and compile here, on every core, what the workers then find in the cache."""
         if engine == "walk":
-            Walk(WalkEngine(self.variants.scenario(examples[0])).setup, 0, self.progress).advance(1)
+            Walk(self._prepared(examples[0], "walk", self.progress).setup, 0, self.progress).advance(1)
             return
         for index, progress in self._in_turn("Recording contacts", examples):
-            replay = ReplayEngine(self.variants.scenario(index), progress)
+            replay = self._prepared(index, "replay", progress)
         if not ReplayEngine.is_compiled():
             self.progress(COMPILING, 0, None)
             replay.run(0)
@@ -152,14 +159,20 @@ class Dispatcher:
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         running: dict[Any, tuple[int, range]] = {}
         remainders: deque[tuple[int, range]] = deque()
+
+        @lru_cache(maxsize=256)
+        def as_text(index: int) -> tuple[str, str]:
+            variants = self.variants
+            return variants.scenario(index).model_dump_json(), variants.reference(index).model_dump_json()
+
         while True:
             if not (workers := self.pool.size()):
                 self.progress("Waiting for workers to join the cluster", 0, None)
             while len(running) < 2 * workers + 2:
                 if not (job := remainders.popleft() if remainders else next(jobs, None)):
                     break
-                scenario = self.variants.scenario(job[0]).model_dump_json()
-                future = self.pool.submit(Batch(scenario, engine, job[1], model_code()))
+                batch = Batch(*as_text(job[0]), engine, job[1], model_code(), self.doubts)
+                future = self.pool.submit(batch)
                 running[future] = job
                 future.add_done_callback(finished.put)
             if not running:
@@ -170,7 +183,7 @@ class Dispatcher:
             if future is not None:
                 index, replicates = running.pop(future)
                 rows = self.pool.rows(future)
-                if rest := replicates[len(rows) :]:
+                if rest := replicates[row_count(rows) :]:
                     remainders.append((index, rest))
                 yield Block(index, replicates.start, rows)
 

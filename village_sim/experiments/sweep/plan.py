@@ -6,12 +6,13 @@ import json
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import pandas as pd
 
-from village_sim.errors import InputError
+from village_sim.errors import InputError, whole_number
+from village_sim.experiments.sweep.doubt import Doubt, checked_doubts
 from village_sim.experiments.sweep.values import MAX_POLICIES, cell, check_variable, expand
 from village_sim.experiments.sweep.variants import (
     LINKS,
@@ -51,12 +52,24 @@ class Plan:
     replicates: int
     large: int
     risk: float
+    doubts: tuple[Doubt, ...] = ()
+    adaptive: bool = False
+
+    @property
+    def has_prices(self) -> bool:
+        """Whether policies have a cost."""
+        return bool(self.prices(0))
+
+    def prices(self, index: int) -> dict[str, float]:
+        """Return a policy's prices."""
+        varied = {k[6:]: v for k, v in self.variants.settings[index].items() if k[:6] == "costs."}
+        return {k: v for k, v in (self.variants.base.costs.prices | varied).items() if v is not None}
 
     @property
     def name(self) -> str:
         """A short digest of all that decides the rows, apart from how many there are."""
         scenario = shared_values(self.variants.base, self.axes)
-        text = json.dumps([scenario, list(self.axes.items()), self.engine, self.survey.linked])
+        text = json.dumps([scenario, list(self.axes.items()), self.engine, self.survey.linked, self.doubts])
         return hashlib.sha256(text.encode()).hexdigest()[:8]
 
     def policies(self) -> pd.DataFrame:
@@ -70,7 +83,8 @@ class Plan:
             key: ["none" if value is None else value for value in values]
             for key, values in self.axes.items()
         }
-        table |= {name: getattr(self, name) for name in ("engine", "replicates", "risk")}
+        table |= {name: getattr(self, name) for name in ("engine", "replicates", "risk", "adaptive")}
+        table |= {f"uncertain.{key}": [low, high] for key, low, high in self.doubts}
         return self.variants.base.model_copy(update={"sweep": table, "large_outbreak": self.large})
 
 
@@ -82,6 +96,8 @@ def plan_sweep(
     replicates: int | None = None,
     large: int | None = None,
     risk: float | None = None,
+    uncertain: Mapping[str, Any] | None = None,
+    adaptive: bool | None = None,
     fixed: Collection[str] = (),
     progress: Progress = silent,
 ) -> Plan:
@@ -96,9 +112,12 @@ def plan_sweep(
     replicates = _whole("replicates", option("replicates", replicates, scenario.run.replicates))
     large = _whole("large", option("large", large))
     chance = _chance(option("risk", risk, _DEFAULT_RISK))
+    adaptive = option("adaptive", adaptive, bool(scenario.costs.prices))
+    saved = {k.partition(".")[2]: table.pop(k) for k in list(table) if k.startswith("uncertain.")}
+    doubts = checked_doubts(uncertain or saved, [scenario])
     if large and large > MAX_POPULATION:
-        raise InputError(f"--large must be at most {MAX_POPULATION:,}, not {large:,}.")
-    source = "[sweep]" if table and not vary else "--vary"
+        raise InputError(f"`large` must be at most {MAX_POPULATION:,}, not {large:,}.")
+    source = "[sweep]" if table and not vary else "`vary`"
     given = chosen_keys(vary, table or THREE_LEVERS, fixed, source)
     axes = {key: expand(key, values, source) for key, values in given.items()}
     _check_size(axes, engine != "ode", replicates or 1)
@@ -109,7 +128,12 @@ def plan_sweep(
     found = survey(variants, agents=engine != "ode", progress=progress)
     engine = found.engine(engine)
     large = large or scenario.large_outbreak_size
-    return Plan(axes, variants, found, engine, replicates_for(engine, replicates), large, chance)
+    if both := [doubt.key for doubt in doubts if doubt.key in axes]:
+        raise InputError(f"{both[0]} is in both `vary` and `uncertain`. Leave one of them out.")
+    if doubts and engine == "ode":
+        raise InputError('`uncertain` draws inputs for each replicate. Use `engine="replay"`.')
+    count, adaptive = replicates_for(engine, replicates), bool(adaptive) and engine != "ode"
+    return Plan(axes, variants, found, engine, count, large, chance, doubts, adaptive)
 
 
 def chosen_keys(
@@ -123,9 +147,9 @@ def chosen_keys(
     for key in given:
         check_variable(key, source)
         if vary and key in fixed:
-            raise InputError(f"{key} is in both --set and --vary. Leave one of them out.")
+            raise InputError(f"{key} is in both `overrides` and `vary`. Leave one of them out.")
     if not (given := {key: values for key, values in given.items() if key not in fixed}):
-        raise InputError("--set fixes every key that would vary. Name another with --vary.")
+        raise InputError("`overrides` fixes every key that would vary. Name another with `vary`.")
     return given
 
 
@@ -137,22 +161,18 @@ def replicates_for(engine: str, asked: Any, usual: Mapping[str, int] = DEFAULT_R
 
 def shared_values(base: Scenario, axes: Collection[str]) -> dict[str, Any]:
     """Return, by dotted key, the values that bear on the rows and that all policies share."""
-    no_bearing = {"description", "format_version", "large_outbreak", "run", "sweep"}
+    no_bearing = {"description", "format_version", "large_outbreak", "costs", "run", "sweep"}
     values = base.model_dump(mode="json", exclude=no_bearing)
     return {key: value for key, value in flatten(values).items() if key not in (*axes, *LINKS)}
 
 
-def _whole(option: str, asked: Any) -> int | None:
-    if asked is None:
-        return None
-    if isinstance(asked, bool) or not isinstance(asked, Integral) or int(asked) < 1:
-        raise InputError(f"--{option} must be a whole number from 1 up, not {asked!r}.")
-    return int(asked)
+def _whole(name: str, asked: Any) -> int | None:
+    return None if asked is None else whole_number(name, asked)
 
 
 def _chance(asked: Any) -> float:
     if not isinstance(asked, Real) or not 1e-9 <= float(asked) < 1:
-        raise InputError(f"--risk must lie between 0 and 1, such as 0.05 for 5%, not {asked!r}.")
+        raise InputError(f"`risk` must lie between 0 and 1, such as 0.05 for 5%, not {asked!r}.")
     return float(asked)
 
 
@@ -164,11 +184,11 @@ def _check_size(axes: Mapping[str, list[Any]], agents: bool, asked: int) -> None
         raise InputError(
             f"This sweep has {policies:,} policies ({factors}){runs * (replicates > 1)}. The "
             f"limits are {MAX_POLICIES:,} policies, {MAX_REPLICATES:,} replicates and "
-            f"{MAX_RUNS:,} runs. Vary fewer values, or lower --replicates."
+            f"{MAX_RUNS:,} runs. Vary fewer values, or lower `replicates`."
         )
     moving = {key: len(values) for key, values in axes.items() if needs_own_recording(key)}
     if agents and (villages := math.prod(moving.values())) > MAX_CALIBRATIONS:
         raise InputError(
             f"This sweep has {villages:,} values of {' × '.join(moving)}, and each needs its own "
-            f"calibration. The limit is {MAX_CALIBRATIONS}. Take larger steps, or --engine ode."
+            f"recording. The limit is {MAX_CALIBRATIONS}. Take larger steps, or use the ODE."
         )

@@ -88,7 +88,7 @@ class Processes:
             else:
                 raise ChildProcessError(
                     f"A worker died {_ATTEMPTS} times on the same runs, perhaps for lack of "
-                    "memory. Try fewer --workers"
+                    "memory. Try fewer workers"
                 )
             if isinstance(answer, Exception):
                 raise answer

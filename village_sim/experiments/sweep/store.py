@@ -2,26 +2,25 @@
 
 import json
 import shutil
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from importlib import metadata
 from pathlib import Path
 from typing import Any, Self
-
-from filelock import FileLock, Timeout
 
 from village_sim import __version__
 from village_sim.errors import InputError
 from village_sim.experiments.sweep.batch import Rows, model_code
 from village_sim.experiments.sweep.journal import Journal
 from village_sim.experiments.sweep.plan import Plan, shared_values
+from village_sim.files.locking import locked
+from village_sim.results.sweep import JOURNAL, MANIFEST, RUNS, SUMMARY
 from village_sim.files.writing import write_json
 from village_sim.scenario import Scenario
 from village_sim.scenario.saving import MAP_FILE, SCENARIO_FILE
 
-SWEEP_FORMAT_VERSION = 1
-MANIFEST, JOURNAL, RUNS, SUMMARY = "sweep.json", "runs.journal", "runs.csv", "summary.csv"
+SWEEP_FORMAT_VERSION = 2
 _WRITTEN = (JOURNAL, RUNS, SUMMARY, "summary.json", "report.html", SCENARIO_FILE, MAP_FILE)
-_ELSEWHERE = "Choose another --out"
+_ELSEWHERE = "Choose another `out`"
 
 
 class Store:
@@ -34,22 +33,19 @@ class Store:
 
     def __init__(self, folder: Path, plan: Plan, force: bool = False) -> None:
         self.folder, self._plan, self._force = folder, plan, force
-        self._lock = FileLock(folder / ".sweep.lock", timeout=0)
+        self._lock, self._held = folder / ".sweep.lock", ExitStack()
         self._manifest: dict[str, Any] = {}
         self.finished, self.has_other_code = 0, False
 
     def __enter__(self) -> Self:
         folder = self.folder
         if folder.exists() and not folder.is_dir():
-            raise InputError(f"--out {folder} is a file. Name a folder.")
+            raise InputError(f"`out` {folder} is a file. Name a folder.")
         self._created = [path for path in (folder, *folder.parents) if not path.exists()]
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            self._lock.acquire()
-        except Timeout:
-            raise InputError(f"A sweep is running in {folder}. Let it end, or stop it.") from None
-        except NotImplementedError:  # some cluster file systems have no locks
-            pass
+            if not self._held.enter_context(locked(self._lock, patience=0)):
+                raise InputError(f"A sweep is running in {folder}. Let it end, or stop it.")
         except OSError as error:
             raise InputError(
                 f"Cannot write to {folder} ({error.strerror}). {_ELSEWHERE}."
@@ -63,8 +59,8 @@ class Store:
 
     def __exit__(self, *exception: object) -> None:
         with suppress(OSError):
-            Path(self._lock.lock_file).unlink()
-        self._lock.release()
+            self._lock.unlink()
+        self._held.close()
         with suppress(OSError):
             for folder in self._created:
                 folder.rmdir()
@@ -72,15 +68,27 @@ class Store:
     def add(self, engine: str, policy: int, first: int, rows: Rows) -> None:
         """Store rows, and with the first of them, what sweep they belong to."""
         if not self._manifest:
-            self.journal.path.unlink(missing_ok=True)  # of no known sweep, and given up by --force
+            self.journal.path.unlink(missing_ok=True)  # of no known sweep, and given up by force
             self._manifest = self._new_manifest()
             self._save()
         self.journal.append(engine, policy, first, rows)
 
-    def accept_code(self) -> None:
-        """Record that today's code was seen to give the stored rows."""
-        self._save(code=_code(), version=__version__)
+    def accept_code(self, gives_the_same_rows: bool) -> None:
+        """Record that today's code adds to the rows, and whether it would have given them."""
+        mixed = self._manifest.get("mixed", False) or not gives_the_same_rows
+        self._save(format_version=SWEEP_FORMAT_VERSION, code=_code(), version=__version__, mixed=mixed)
         self.has_other_code = False
+
+    def notes(self) -> list[str]:
+        """Say if not all the rows are what today's code gives."""
+        afresh = "To run them all afresh, choose another `out`."
+        if self._manifest.get("mixed"):
+            return [
+                "The first runs were stored by an earlier version and are kept. The rest came from "
+                f"a newer recording and model, and only they have the newer outcomes. {afresh}"
+            ]
+        other = "These runs were stored by other model code or libraries than are installed now."
+        return [f"{other} {afresh}"] * self.has_other_code
 
     def finish(self, replicates: int) -> None:
         """Record that every policy has so many replicates."""
@@ -98,6 +106,7 @@ class Store:
             "code": _code(),
             "engine": plan.engine,
             "vary": plan.axes,
+            "uncertain": [list(doubt) for doubt in plan.doubts],
             "linked": plan.survey.linked,
             "finished_replicates": 0,
             "scenario": plan.variants.base.model_dump(mode="json", exclude_none=True),
@@ -110,7 +119,7 @@ class Store:
         if not self._force and (taken := self._foreign_files(is_sweep)):
             raise InputError(
                 f"{self.folder / taken[0]} exists and is not from this sweep. {_ELSEWHERE}, or "
-                "add --force to replace it."
+                "add `force=True` to replace it."
             )
         self.journal = Journal(self.folder / JOURNAL)
         if is_sweep:
@@ -149,6 +158,15 @@ class Store:
         self._manifest = stored
 
 
+def usual_folder(plan: Plan) -> Path:
+    """Return the folder under results/ that holds this sweep, or else one named after it."""
+    for manifest in sorted(Path("results").glob(f"sweep-*/{MANIFEST}")):
+        with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
+            if not _difference(json.loads(manifest.read_bytes()), plan):
+                return manifest.parent
+    return Path("results", f"sweep-{plan.name}")
+
+
 def _difference(stored: dict[str, Any], plan: Plan) -> str | None:
     """Return the first thing that sets a stored sweep apart from a plan, in words."""
     # Through the schema, so that keys added since it was stored take their defaults.
@@ -165,6 +183,8 @@ def _difference(stored: dict[str, Any], plan: Plan) -> str | None:
             if len(told := f"{name} is {there.get(name)} there and {value} here") < 200:
                 return told
             return f"{name} is not the same"
+    if stored.get("uncertain", []) != [list(doubt) for doubt in plan.doubts]:
+        return "other inputs are uncertain"
     if stored["linked"] != plan.survey.linked:
         return "a file that it varies, or a population that follows from one, has changed"
     return None

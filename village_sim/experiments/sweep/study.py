@@ -2,62 +2,34 @@
 
 import os
 import tempfile
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from village_sim.errors import InputError
-from village_sim.experiments.sweep.advice import advise, caveats
+from village_sim.experiments.caveats import SEATS_RAN_OUT, stuck_notes
+from village_sim.experiments.counting import count_r0
+from village_sim.experiments.sweep import doubt
+from village_sim.experiments.sweep.advice import MEETS, advise, caveats, comparable
 from village_sim.experiments.sweep.dispatch import Dispatcher, Wanted, Workers
+from village_sim.experiments.sweep.looks import is_open, looks
 from village_sim.experiments.sweep.plan import Plan, plan_sweep
-from village_sim.experiments.sweep.store import RUNS, SUMMARY, Store
-from village_sim.experiments.sweep.tables import summarise, write_runs
+from village_sim.experiments.sweep.store import Store, usual_folder
+from village_sim.experiments.sweep.tables import runs_of, summarise, write_runs
 from village_sim.files.writing import write_csv
 from village_sim.progress import Progress, silent
-from village_sim.scenario import Scenario, ScenarioLike, load_scenario
+from village_sim.results.sweep import JOURNAL, RUNS, SUMMARY, SweepResult
+from village_sim.scenario import ScenarioLike, load_scenario
+from village_sim.scenario.fields import about
 
 _MOST_RECHECKS = {"replay": 500, "ode": 500, "walk": 4}
-
-
-@dataclass(frozen=True, eq=False)
-class SweepResult:
-    """A finished sweep.
-
-    Attributes:
-        scenario: The base scenario, with the `[sweep]` table that gives these results again.
-        summary: One row for each policy, as in summary.csv.
-        large: The infections from which an outbreak counts as large.
-        risk: The chance of a large outbreak that a policy must stay under.
-        notes: Caveats for the reader.
-        folder: Where the sweep is stored, if it is.
-    """
-
-    scenario: Scenario
-    summary: pd.DataFrame
-    large: int
-    risk: float
-    notes: list[str]
-    folder: Path | None
-    _runs: pd.DataFrame | None = None
-
-    @cached_property
-    def runs(self) -> pd.DataFrame:
-        """One row for each run, as in runs.csv. It is read on first use."""
-        if self.folder is None:
-            return self._runs
-        runs = pd.read_csv(self.folder / RUNS, keep_default_na=False, na_values=[""])
-        # The folder may have been extended since.
-        return runs[runs["replicate"] < self.scenario.sweep["replicates"]].reset_index(drop=True)
-
-    @property
-    def recommended(self) -> pd.DataFrame:
-        """The rows of `summary` for the least restrictive policies that meet the target."""
-        return self.summary[self.summary["recommended"]]
+_MOST_COUNTED, _COUNTING_RUNS = 12, 48
 
 
 def sweep(
@@ -69,12 +41,16 @@ def sweep(
     seed: int | None = None,
     large: int | None = None,
     risk: float | None = None,
+    uncertain: Mapping[str, Any] | None = None,
+    adaptive: bool | None = None,
     workers: int | None = None,
     cluster: str | None = None,
-    out: str | os.PathLike[str] | None = None,
+    out: str | os.PathLike[str] | bool | None = None,
+    force: bool = False,
+    fixed: Collection[str] = (),
     progress: Progress = silent,
 ) -> SweepResult:
-    """Run every combination of some scenario keys, and find the least restrictive safe ones.
+    """Run every combination of some scenario keys, and find the lightest safe ones.
 
     Args:
         scenario: A preset's name, a TOML file or a `Scenario`. Default: "baseline".
@@ -83,12 +59,17 @@ def sweep(
         engine: "replay", "walk" or "ode". Default: replay wherever it can serve.
         replicates: Runs of each policy. Default: 200 with replay and 10 with walk.
         seed: Replaces the scenario's.
-        large: The infections from which an outbreak counts as large. Default: five times the
-            initial cases, and at least 100.
+        large: Replaces the scenario's `large_outbreak`.
         risk: The chance of a large outbreak that a policy must stay under. Default: 0.05.
+        uncertain: Ranges by dotted key, from which each replicate draws its inputs.
+        adaptive: Whether to stop each policy once its verdict is clear, so that `replicates` is
+            the most that it gets. Default: only if the scenario has `[costs]`.
         workers: Processes to use on this machine. Default: one for each core.
         cluster: The address of a Dask scheduler, or "local".
-        out: A folder to stream the runs to. The same call resumes or extends what it holds.
+        out: A folder to stream the runs to, or True for one under results/ that is named after
+            the sweep. The same call resumes or extends what it holds.
+        force: Whether to replace other results in `out`. A sweep is never replaced.
+        fixed: Keys to leave out of the default `vary`.
         progress: Called with (task, done, total).
 
     Raises:
@@ -96,92 +77,156 @@ def sweep(
             or `out` holds a different sweep.
     """
     chosen = Workers(workers, cluster)
+    options = {"engine": engine, "replicates": replicates, "large": large, "risk": risk}
     plan = plan_sweep(
         load_scenario(scenario, seed=seed),
         vary,
-        engine=engine,
-        replicates=replicates,
-        large=large,
-        risk=risk,
+        **options,  # type: ignore[arg-type]
+        uncertain=uncertain,
+        adaptive=adaptive,
+        fixed=fixed,
         progress=progress,
     )
-    if out is not None:
-        return carry_out(plan, chosen, Path(out).absolute(), progress)
-    with tempfile.TemporaryDirectory() as folder:
-        result = carry_out(plan, chosen, Path(folder), progress)
-        return replace(result, folder=None, _runs=result.runs)
+    if out is None or out is False:
+        with tempfile.TemporaryDirectory() as temporary:
+            return carry_out(plan, chosen, Path(temporary), progress, keep=False)
+    folder = usual_folder(plan) if out is True else Path(out)
+    size = f"Policies: {len(plan.variants):,}. Replicates: {plan.replicates:,}."
+    progress(f"{size} Engine: {plan.engine}. Folder: {folder}", 0, None)
+    try:
+        return carry_out(plan, chosen, folder, progress, force)
+    except (KeyboardInterrupt, OSError, MemoryError) as error:
+        if (folder / JOURNAL).exists():
+            error.add_note(f"Stopped. The finished runs are in {folder}, and the same command resumes.")
+        raise
 
 
 def carry_out(
-    plan: Plan, workers: Workers, folder: Path, progress: Progress, force: bool = False
+    plan: Plan, workers: Workers, folder: Path, progress: Progress, force: bool = False, keep: bool = True
 ) -> SweepResult:
     """Complete a plan in a folder, and write runs.csv and summary.csv there."""
-    notes = []
+    notes, influence = [], None
     with Store(folder, plan, force) as store:
         if store.finished > plan.replicates:
             plan = replace(plan, replicates=store.finished)
             notes.append(f"The folder already had {store.finished:,} replicates; all are used.")
-        _fill(store, plan, workers, progress)
-        if store.has_other_code:
-            notes.append(
-                "These runs were stored by other model code or libraries than are installed now. "
-                "To run them afresh, choose another --out."
-            )
+        counts = _fill(store, plan, workers, progress)
+        notes += store.notes()
         progress("Writing the tables", 0, None)
-        summary = advise(plan, summarise(plan, store.journal))
+        summary = advise(plan, summarise(plan, store.journal, counts))
+        summary.insert(len(summary.columns) - 2, "counted_r0", _counted(plan, summary, store))
+        if plan.doubts:
+            influence = _add_share_best(plan, summary, store, counts)
+            notes += doubt.influence_notes(influence)
         store.finish(plan.replicates)
-        write_runs(folder / RUNS, plan, store.journal)
+        write_runs(folder / RUNS, plan, store.journal, counts)
         write_csv(folder / SUMMARY, summary)
-    notes += caveats(plan, summary)
-    return SweepResult(plan.resolved_scenario(), summary, plan.large, plan.risk, notes, folder)
-
-
-def _fill(store: Store, plan: Plan, workers: Workers, progress: Progress) -> None:
-    """Run whatever the store lacks: the ODE once for each policy, and the replicates."""
-    policies = range(len(plan.variants))
-    wanted = {
-        engine: {i: gaps for i in policies if (gaps := store.journal.missing(engine, i, count))}
-        for engine, count in {"ode": 1, plan.engine: plan.replicates}.items()
+        firsts = [store.journal.rows(plan.engine, index, 1) for index in range(len(counts))]
+    notes += caveats(plan, summary) + stuck_notes(np.fmax.reduce([f["stuck"][0] for f in firsts]))
+    notes += [SEATS_RAN_OUT] * any(first["crowded"][0] == 1 for first in firsts)
+    facts = {
+        "engine": plan.engine,
+        "vary": plan.axes,
+        "policies": len(summary),
+        "replicates": plan.replicates,
+        "runs": sum(counts),
+        "adaptive": plan.adaptive,
+        "large": plan.large,
+        "risk": plan.risk,
+        "beyond_the_ode": plan.survey.beyond_the_ode,
+        "verdicts": summary["verdict"].value_counts().to_dict(),
+        "recommended": summary[summary["recommended"]].to_dict("records"),
+        "tables": [RUNS, SUMMARY],
     }
-    runs = sum(len(gap) for gaps in wanted[plan.engine].values() for gap in gaps)
-    if not any(wanted.values()):
-        return
-    if stored := len(policies) * plan.replicates - runs:
+    stored = {} if keep else {name: (folder / name).read_bytes() for name in SweepResult.unlisted}
+    runs = partial(_read_runs, stored.get(RUNS, folder.absolute() / RUNS), plan.replicates)
+    tables = {"summary": summary, "runs": runs, "influence": influence}
+    result = SweepResult(tables, facts, notes, scenario=plan.resolved_scenario())
+    result.folder, result.stored = folder.absolute() if keep else None, stored
+    return result
+
+
+def _read_runs(source: Path | bytes, replicates: int) -> pd.DataFrame:
+    file = BytesIO(source) if isinstance(source, bytes) else source
+    runs = pd.read_csv(file, keep_default_na=False, na_values=[""], float_precision="round_trip")
+    # The folder may have been extended since.
+    return runs[runs["replicate"] < replicates].reset_index(drop=True)
+
+
+def _fill(store: Store, plan: Plan, workers: Workers, progress: Progress) -> list[int]:
+    """Run whatever the store lacks, and return the replicates that each policy then has."""
+    journal, everyone = store.journal, list(range(len(plan.variants)))
+    counts, undecided = [0] * len(everyone), everyone
+    steps = [("ode", 1), *((plan.engine, n) for n in (looks(plan.replicates) if plan.adaptive else [plan.replicates]))]
+    runs = sum(len(gap) for i in everyone for gap in journal.missing(plan.engine, i, plan.replicates))
+    if runs and (stored := len(everyone) * plan.replicates - runs) and not plan.adaptive:
         progress(f"Resuming with {stored:,} runs stored and {runs:,} to go", 0, None)
-    with workers.started(runs) as pool:
-        dispatcher = Dispatcher(plan.variants, plan.survey, pool, progress)
-        if plan.engine != "ode":
-            dispatcher.calibrate(wanted[plan.engine])
-        if store.has_other_code:
-            _recheck(store, dispatcher, wanted)
-        for engine, lacking in wanted.items():
-            for block in dispatcher.run(lacking, engine):
+    with ExitStack() as stack:
+        dispatcher = None
+        for engine, count in steps:
+            wanted = {i: gaps for i in undecided if (gaps := journal.missing(engine, i, count))}
+            if wanted and not dispatcher:
+                pool = stack.enter_context(workers.started(runs))
+                dispatcher = Dispatcher(plan.variants, plan.survey, pool, progress, plan.doubts)
+                if plan.engine != "ode":
+                    dispatcher.calibrate({index: [range(1)] for index in undecided})
+                if store.has_other_code:
+                    store.accept_code(_gives_the_stored_rows(store, dispatcher, plan.engine))
+            for block in dispatcher.run(wanted, engine) if dispatcher and wanted else ():
                 store.add(engine, *block)
+            if engine == plan.engine:
+                for index in undecided:
+                    counts[index] = count
+                undecided = [i for i in undecided if not plan.adaptive or _is_open(plan, store, i, count)]
+    return counts
 
 
-def _recheck(store: Store, dispatcher: Dispatcher, engines: Collection[str]) -> None:
-    """Refuse to add to rows that today's code does not give.
+def _is_open(plan: Plan, store: Store, index: int, count: int) -> bool:
+    large = store.journal.rows(plan.engine, index, count)["infected_in_village"] >= plan.large
+    return is_open(large, plan.replicates, plan.risk)
 
-    An upgrade that leaves the model alone should not cost a night's runs, so stored runs are done
-    again and compared: the largest outbreak of each policy, where a change is likeliest to show.
-    """
-    for engine in engines:
-        largest = {}
-        for policy in range(len(dispatcher.variants)):
-            candidates = (
-                (rows[:, 0].max(), first + int(rows[:, 0].argmax()), rows[rows[:, 0].argmax()])
-                for first, rows in store.journal.blocks(engine, policy)
-            )
-            if best := max(candidates, key=lambda candidate: candidate[:2], default=None):
-                largest[policy] = (best[1], best[2].copy())
-        step = max(1, -(-len(largest) // _MOST_RECHECKS[engine]))
-        again: Wanted = {i: [range(n, n + 1)] for i, (n, _) in list(largest.items())[::-step]}
-        tolerance = 1e-5 if engine == "ode" else 0  # solvers differ in their last digits
-        for policy, _, rows in dispatcher.run(again, engine):
-            row = np.array(rows[0], dtype=np.float64)
-            if not np.allclose(row, largest[policy][1], tolerance, tolerance, equal_nan=True):
-                raise InputError(
-                    f"{store.folder} holds runs from another version of the model, which gave "
-                    "different rows. Finish it with that version, or choose another --out."
-                )
-    store.accept_code()
+
+def _gives_the_stored_rows(store: Store, dispatcher: Dispatcher, engine: str) -> bool:
+    """Do the largest stored outbreak of each policy again, where a change is likeliest to show."""
+    largest = {}
+    for policy in range(len(dispatcher.variants)):
+        candidates = (
+            (sizes.max(), first + int(sizes.argmax()))
+            for first, block in store.journal.blocks(engine, policy)
+            for sizes in [block["cumulative_infections"]]
+        )
+        if best := max(candidates, default=None):
+            largest[policy] = best
+    step = max(1, -(-len(largest) // _MOST_RECHECKS[engine]))
+    again: Wanted = {i: [range(n, n + 1)] for i, (_, n) in list(largest.items())[::-step]}
+    same = [
+        np.isclose(rows["cumulative_infections"][0], largest[policy][0], 1e-5 * (engine == "ode"))
+        for policy, _, rows in dispatcher.run(again, engine)
+    ]
+    return all(same)
+
+
+def _counted(plan: Plan, summary: pd.DataFrame, store: Store) -> list[float]:
+    """Return ℜ₀ of the first recommended policies, counted from transmissions, and else NaN."""
+    counted = [np.nan] * len(summary)
+    if plan.engine != "ode" and not plan.survey.replay_obstacle:
+        for index in np.flatnonzero(summary["recommended"])[:_MOST_COUNTED].tolist():
+            scenario, reference = plan.variants.scenario(index), plan.variants.reference(index)
+            count = count_r0(scenario, replicates=_COUNTING_RUNS, reference=reference)
+            counted[index] = round(count.r0.value, 3)
+    return counted
+
+
+def _add_share_best(plan: Plan, summary: pd.DataFrame, store: Store, counts: Sequence[int]) -> pd.DataFrame:
+    """Add how often each policy that meets the target is best, and return what that turns on."""
+    meeting = np.flatnonzero(summary["verdict"] == MEETS).tolist() or list(range(len(summary)))
+    rivals = [index for group in comparable(plan, meeting) for _, index in group] or meeting
+    count, score = min(counts[index] for index in rivals), "cost" if plan.has_prices else "infected_in_village"
+    scores = np.array([runs_of(plan, store.journal, index, count)[score] for index in rivals])
+    summary["share_best"] = 0.0
+    summary.loc[rivals, "share_best"] = doubt.share_best(scores).round(6)
+    names = [
+        ", ".join(about(key).tell(value) for key, value in plan.variants.settings[index].items())
+        for index in rivals
+    ]
+    return doubt.influence_table(doubt.draw_table(plan.doubts, plan.variants.base.seed, count), scores, names)

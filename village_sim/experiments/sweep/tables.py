@@ -1,31 +1,29 @@
 """runs.csv and summary.csv, made one policy at a time so that memory does not grow with a sweep."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from village_sim.experiments.intervals import (
+from village_sim.experiments.sweep.doubt import draw_table
+from village_sim.experiments.sweep.journal import FIRST_COLUMNS, Columns, Journal
+from village_sim.experiments.sweep.looks import interval_at_a_look
+from village_sim.experiments.sweep.plan import Plan
+from village_sim.files.writing import atomic_path, spreadsheet_safe
+from village_sim.intervals import (
     Estimate,
     mean_interval,
     proportion_interval,
     quantile_interval,
+    widened,
 )
-from village_sim.experiments.sweep.batch import OUTCOMES
-from village_sim.experiments.sweep.journal import Journal
-from village_sim.experiments.sweep.plan import Plan
-from village_sim.files.writing import atomic_path, spreadsheet_safe
+from village_sim.model.outcomes import OUTCOMES, cost_of
 
 _QUANTILES = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
-_MEANS = (
-    "peak_infectious",
-    "exposed_at_close",
-    "tests",
-    "isolation_days",
-    "quarantine_days",
-    "contacts_lost",
-)
+_COLUMNS = tuple(dict.fromkeys([*FIRST_COLUMNS, *OUTCOMES]))
+_MEANS = [name for name in _COLUMNS if name not in ("cumulative_infections", "peak_day")]
 _ODE_VALUES = {
     "ode_infections": "cumulative_infections",
     "ode_exposed_at_close": "exposed_at_close",
@@ -33,59 +31,64 @@ _ODE_VALUES = {
 _ROWS_AT_ONCE = 5_000
 
 
-def write_runs(path: Path, plan: Plan, journal: Journal) -> None:
-    """Write a row for each run, by policy and then by replicate."""
+def runs_of(plan: Plan, journal: Journal, index: int, count: int) -> Columns:
+    """Return a policy's first runs, with their cost if there are prices."""
+    runs = journal.rows(plan.engine, index, count)
+    if prices := plan.prices(index):
+        runs["cost"] = cost_of({name: np.nan_to_num(runs[name]) for name in OUTCOMES}, prices)
+    return runs
+
+
+def write_runs(path: Path, plan: Plan, journal: Journal, counts: Sequence[int]) -> None:
+    """Write a row for each run, by policy and then by replicate. What is not known is blank."""
     policies = plan.policies().astype(object).map(spreadsheet_safe)
-    counts = "%d" if plan.engine != "ode" else "%.15g"
-    numbers = ",".join(["%d", *[counts] * (len(OUTCOMES) - 1), "%s"])
+    names = [name for name in _COLUMNS if name in journal.columns(plan.engine)]
+    names += ["cost"] * plan.has_prices
+    draws = draw_table(plan.doubts, plan.variants.base.seed, max(counts) * bool(plan.doubts))
+    numbers = ",".join(["%.15g"] * (1 + len(names) + len(plan.doubts))) + "\n"
     with atomic_path(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
-        file.write(",".join([*policies.columns, "replicate", *OUTCOMES]) + "\n")
+        file.write(",".join(map(_quoted, [*policies.columns, "replicate", *names, *draws])) + "\n")
         for index, policy in enumerate(policies.itertuples(index=False)):
-            start = "".join(f"{_quoted(value)}," for value in policy)
-            rows = journal.rows(plan.engine, index, plan.replicates)
-            for first in range(0, len(rows), _ROWS_AT_ONCE):
-                part = enumerate(rows[first : first + _ROWS_AT_ONCE].tolist(), first)
-                file.writelines(
-                    f"{start}{numbers % (replicate, *row, _blank_if_unknown(lost))}\n"
-                    for replicate, (*row, lost) in part
-                )
+            start, count = "".join(f"{_quoted(value)}," for value in policy), counts[index]
+            runs = runs_of(plan, journal, index, count)
+            columns = [np.arange(count), *(runs[n] for n in names), *(draws[k][:count] for k in draws)]
+            rows = np.column_stack(columns)
+            for first in range(0, count, _ROWS_AT_ONCE):
+                part = rows[first : first + _ROWS_AT_ONCE].tolist()
+                file.writelines(start + (numbers % tuple(row)).replace("nan", "") for row in part)
 
 
-def summarise(plan: Plan, journal: Journal) -> pd.DataFrame:
+def summarise(plan: Plan, journal: Journal, counts: Sequence[int]) -> pd.DataFrame:
     """Return a row for each policy. Each estimate is followed by the ends of its 95% interval."""
     rows = []
     for index, r0 in enumerate(plan.survey.r0):
-        row = {"replicates": plan.replicates}
-        runs = journal.rows(plan.engine, index, plan.replicates)
-        for name, (value, low, high) in _estimates(runs, plan.large, plan.engine == "ode").items():
+        runs = runs_of(plan, journal, index, counts[index])
+        row: dict[str, float] = {"replicates": counts[index]}
+        for name, (value, low, high) in _estimates(plan, runs).items():
             row |= {name: value, f"{name}_low": low, f"{name}_high": high}
-        ode = dict(zip(OUTCOMES, journal.rows("ode", index, 1)[0], strict=True))
-        rows.append({**row, "r0": r0, **{name: ode[of] for name, of in _ODE_VALUES.items()}})
+        ode = journal.rows("ode", index, 1)
+        row |= {"contacts": runs["contacts"][-1], "r0": r0}
+        rows.append(row | {name: ode[of][0] for name, of in _ODE_VALUES.items()})
     return pd.concat([plan.policies(), pd.DataFrame(rows).round(6)], axis=1)
 
 
-def _estimates(runs: NDArray[np.float64], large: int, is_ode: bool) -> dict[str, Estimate]:
-    column = dict(zip(OUTCOMES, runs.T, strict=True))
-    infections = column["cumulative_infections"]
-    of_chance = {
-        **{
-            f"{name}_infections": quantile_interval(infections, q) for name, q in _QUANTILES.items()
-        },
-        "chance_large": proportion_interval(infections >= large),
-    }
-    if is_ode:
+def _estimates(plan: Plan, runs: Columns) -> dict[str, Estimate]:
+    infections, large = runs["cumulative_infections"], runs["infected_in_village"] >= plan.large
+    of_chance = {f"{name}_infections": quantile_interval(infections, q) for name, q in _QUANTILES.items()}
+    of_chance["chance_large"] = (
+        interval_at_a_look(large, plan.replicates) if plan.adaptive else proportion_interval(large)
+    )
+    if plan.engine == "ode":
         of_chance = dict.fromkeys(of_chance, Estimate(np.nan, np.nan, np.nan))
-    means = {name: _mean(column[name], name != "contacts_lost") for name in _MEANS}
-    return {"mean_infections": _mean(infections, True), **of_chance, **means}
+    error = float(np.nan_to_num(runs["recording_error"]).mean())
+    names = _MEANS + ["cost"] * plan.has_prices
+    means = {n: _mean(runs[n], n != "contacts_lost", error * (n == "infected_in_village")) for n in names}
+    return {"mean_infections": _mean(infections, True, error), **of_chance, **means}
 
 
-def _mean(samples: NDArray[np.float64], is_count: bool) -> Estimate:
-    value, low, high = mean_interval(samples)
+def _mean(samples: NDArray[np.float64], is_count: bool, error: float) -> Estimate:
+    value, low, high = widened(mean_interval(samples), error)
     return Estimate(value, np.maximum(low, 0) if is_count else low, high)
-
-
-def _blank_if_unknown(value: float) -> str:
-    return f"{value:.15g}" if value == value else ""
 
 
 def _quoted(value: object) -> str:

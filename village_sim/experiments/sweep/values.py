@@ -18,7 +18,7 @@ _NUMBER = re.compile(r"[+-]?(\d{1,30}(\.\d{0,30})?|\.\d{1,30})([eE][+-]?\d{1,2})
 _NOT_PARAMETERS = ("format_version", "description", "large_outbreak", "run.", "sweep.")
 
 
-def parse_vary(assignments: Iterable[str]) -> dict[str, str]:
+def parse_vary(assignments: Iterable[str], name: str = "vary") -> dict[str, str]:
     """Split KEY=VALUES texts."""
     varied: dict[str, str] = {}
     for assignment in assignments:
@@ -26,10 +26,10 @@ def parse_vary(assignments: Iterable[str]) -> dict[str, str]:
         key = key.strip().lower()
         if not equals or not key:
             raise InputError(
-                f"--vary {assignment}: write KEY=VALUES, such as --vary response.contacts=4:8."
+                f"`{name}` {assignment}: write KEY=VALUES, such as response.contacts=4:8."
             )
         if key in varied:
-            raise InputError(f"--vary {key} is given twice. Give all its values at once.")
+            raise InputError(f"`{name}` {key} is given twice. Give all its values at once.")
         varied[key] = values
     return varied
 

@@ -14,21 +14,19 @@ from village_sim.model.replay import replay_obstacle
 from village_sim.model.run_setup import build_setup
 from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario, load_scenario
-from village_sim.scenario.policy import facilities_under, possible_policies
+from village_sim.experiments.caveats import scenario_notes
+from village_sim.scenario.fields import about
+from village_sim.scenario.policy import possible_policies
 
 ENGINES = ("replay", "walk", "ode")
 MAX_CALIBRATIONS = 500
 LINKS = ("village.map", "arrivals.table", "disease.beta_from")
-_MOVEMENT = (
-    *("population", "village.", "routine.", "facilities.", "staff.share"),
-    *("teams.room_size", "teams.table_size", "arrivals.table", "arrivals.delegations"),
-)
 _ATTENDANCE = ("disease.initial_", "arrivals.first_day", "arrivals.last_day")
 
 
 def needs_own_recording(key: str) -> bool:
-    """Return whether each value of a key costs the agents a calibration or a recording."""
-    return key.startswith(_MOVEMENT) or key.endswith((".contacts", ".activity"))
+    """Return whether each value of a key costs the agents a recording."""
+    return about(key).moves
 
 
 @dataclass(frozen=True)
@@ -49,6 +47,14 @@ class Variants:
         except InputError as error:
             raise self.blame(index, error) from None
 
+    def reference(self, index: int) -> Scenario:
+        """Return what a variant is calibrated on: the base's map, routine and levers.
+
+        Calibrating each variant anew would cancel the very change that it makes.
+        """
+        kept = {k: v for k, v in self.settings[index].items() if not (about(k).is_lever or about(k).layout)}
+        return load_scenario(self.base, kept, source=self.source)
+
     def blame(self, index: int, error: InputError) -> InputError:
         """Return an error that also says which combination caused it."""
         values = ", ".join(f"{key}={cell(value)}" for key, value in self.settings[index].items())
@@ -60,13 +66,14 @@ class Survey:
     """What one pass over the variants finds.
 
     Attributes:
-        sharing: The variants, in groups whose members need the same calibrations and recordings.
+        sharing: The variants, in groups whose members need the same recordings.
             The most contacts come first, since they are the likeliest to be out of reach.
         r0: The ODE's ℜ₀ under each variant's response.
         linked: A digest of what the varied values lead to: the content of files, and a population
             that follows from the delegations.
         replay_obstacle: Why replay cannot serve, if it cannot.
         beyond_the_ode: The measures that some variant uses and the ODE leaves out.
+        notes: What a reader of any variant's results should know.
     """
 
     sharing: list[list[int]] = field(default_factory=list)
@@ -75,39 +82,38 @@ class Survey:
     replay_obstacle: str | None = None
     beyond_the_ode: list[str] = field(default_factory=list)
     largest_population: int = 1
-    most_initial_cases: int = 0
+    notes: list[str] = field(default_factory=list)
 
     def engine(self, asked: str | None) -> str:
         """Return the engine asked for if it can serve, or else replay wherever that can."""
         if asked is None:
             return "walk" if self.replay_obstacle else "replay"
         if asked not in ENGINES:
-            raise InputError(f"--engine must be replay, walk or ode, not '{asked}'.")
+            raise InputError(f"`engine` must be replay, walk or ode, not '{asked}'.")
         if asked == "replay" and self.replay_obstacle:
-            raise InputError(f"{self.replay_obstacle} Use the walk engine (--engine walk).")
+            raise InputError(f'{self.replay_obstacle} Use `engine="walk"`.')
         return asked
 
 
 def survey(variants: Variants, agents: bool, progress: Progress = silent) -> Survey:
     """Check every variant, short of calibrating it. `agents` adds the checks of the village."""
     found, linked = Survey(), hashlib.sha256()
-    sharing: dict[tuple[float, str], list[int]] = {}
+    sharing: dict[str, list[tuple[float, int]]] = {}
     villages: set[str] = set()
     for index, setting in enumerate(variants.settings):
         progress("Checking every combination", index, len(variants))
         scenario = variants.scenario(index)
-        disease, village = scenario.disease, _values_of(setting, _MOVEMENT + _ATTENDANCE)
+        movement = repr([value for key, value in setting.items() if needs_own_recording(key)])
+        attendance = [value for key, value in setting.items() if key.startswith(_ATTENDANCE)]
+        disease, village = scenario.disease, f"{movement}{attendance}"
         if agents and village not in villages:
             villages.add(village)
             try:
                 build_setup(scenario)
             except InputError as error:
                 raise variants.blame(index, error) from None
-        policies = possible_policies(scenario)
-        levels = {repr((p.contacts, p.activity, facilities_under(scenario, p))) for p in policies}
-        most_contacts = max(policy.contacts for policy in policies)
-        movement = f"{_values_of(setting, _MOVEMENT)}{sorted(levels)}"
-        sharing.setdefault((-most_contacts, movement), []).append(index)
+        most_contacts = max(policy.contacts for policy in possible_policies(scenario))
+        sharing.setdefault(movement, []).append((-most_contacts, index))
         if any(key in LINKS for key in setting):
             teams = [team.model_dump(exclude_none=True) for team in scenario.arrivals.delegations]
             linked.update(json.dumps([scenario.village.map_text, teams, disease.beta]).encode())
@@ -117,12 +123,10 @@ def survey(variants: Variants, agents: bool, progress: Progress = silent) -> Sur
         found.replay_obstacle = found.replay_obstacle or replay_obstacle(scenario)
         found.beyond_the_ode = list(dict.fromkeys(found.beyond_the_ode + beyond_the_ode(scenario)))
         found.largest_population = max(found.largest_population, scenario.population)
-        initial_cases = disease.initial_exposed + disease.initial_infectious
-        found.most_initial_cases = max(found.most_initial_cases, initial_cases)
-    found.sharing = [sharing[group] for group in sorted(sharing)]
+        found.notes = list(dict.fromkeys(found.notes + scenario_notes(scenario)))
+    groups = (sorted(group) for group in sharing.values())
+    found.sharing = [[index for _, index in group] for group in sorted(groups)]
+    if any(about(key).layout for key in (variants.settings or [{}])[0]):
+        found.beyond_the_ode.append("changes of map or routine")
     found.linked = linked.hexdigest()[:16]
     return found
-
-
-def _values_of(setting: Mapping[str, Any], prefixes: tuple[str, ...]) -> str:
-    return repr([value for key, value in setting.items() if key.startswith(prefixes)])

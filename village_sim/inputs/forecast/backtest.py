@@ -31,10 +31,10 @@ def rolling_origins(
         reason = f"training needs {MIN_TRAINING_DAYS} days from the first case"
     if latest < earliest:
         raise InputError(
-            f"--backtest has no origin: {reason}, and scoring needs the "
-            f"{horizon_days + CENTRE_LAG_DAYS} days up to {last.date()}. Shorten --horizon, "
-            + ("leave out --weights " if saved else "use a longer file ")
-            + "or choose a later --until."
+            f"`backtest` has no origin: {reason}, and scoring needs the "
+            f"{horizon_days + CENTRE_LAG_DAYS} days up to {last.date()}. Shorten `horizon`, "
+            + ("leave out `weights` " if saved else "use a longer file ")
+            + "or choose a later `until`."
         )
     fitting = min(count, (latest - earliest).days // gap_days + 1)
     return [latest - timedelta(gap_days * back) for back in reversed(range(fitting))]
@@ -62,8 +62,8 @@ def backtest(
             scores.append(score(outlook, actual))
     if all(rows.empty for rows in scores):
         raise InputError(
-            f"--backtest has nothing to score: no country chosen has cases both before and after "
-            f"{origins[-1]}. Shorten --horizon, or choose other countries."
+            f"`backtest` has nothing to score: no country chosen has cases both before and after "
+            f"{origins[-1]}. Shorten `horizon`, or choose other countries."
         )
     return pd.concat(scores, ignore_index=True)
 

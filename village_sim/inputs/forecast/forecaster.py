@@ -64,8 +64,8 @@ def train(
     if not can_train(series):
         raise InputError(
             f"{cases.source}: training needs {MIN_TRAINING_DAYS} days from the first case, and "
-            f"up to {dates[-1]} there are {series.outbreak_days.max()}. Choose a later --until, "
-            "or give --weights trained on a longer file, which need only a week."
+            f"up to {dates[-1]} there are {series.outbreak_days.max()}. Choose a later `until`, "
+            "or give `weights` trained on a longer file, which need only a week."
         )
     days = _target_days(series)
     validation = range(*(days[int(share * len(days))] for share in (_VALIDATION_FROM, _TEST_FROM)))

@@ -64,13 +64,13 @@ def current_places(cases: CaseData, until: date, wanted: list[str] | None = None
     if last_week.empty:
         raise InputError(
             f"{subject}: a forecast needs {WEEK_DAYS} days of new cases up to {until}. "
-            "Choose a later --until, or a longer file."
+            "Choose a later `until`, or a longer file."
         )
     if recent.empty:
         end = last_week.index[-1].date()
         raise InputError(
             f"{subject}: the counts end on {end}, more than {MAX_LATE_DAYS} days before {until}. "
-            f"Use --until {end}."
+            f"Use `until` {end}."
         )
     return list(recent.dropna(how="all", axis=1).columns)
 
@@ -83,8 +83,8 @@ def look_ahead(
     if forecaster.trained_until > until:
         raise InputError(
             f"These weights were trained on data up to {forecaster.trained_until}, so a forecast "
-            f"from {until} would have seen its own future. Leave out --weights to train anew, or "
-            f"use --until {forecaster.trained_until} or later."
+            f"from {until} would have seen its own future. Leave out `weights` to train anew, or "
+            f"use `until` {forecaster.trained_until} or later."
         )
     series = Series.from_cases(cases)
     country = cases.new.columns.get_indexer(places)

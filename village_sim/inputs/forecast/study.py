@@ -115,7 +115,7 @@ def run_study(
         if (scored := scores["origin"].nunique()) < request.origins:
             notes.append(
                 f"The data leave room for {scored} of the {request.origins} backtest origins. "
-                "A smaller --origin-gap fits more."
+                "A smaller `origin_gap` fits more."
             )
     return Study(
         request=request,
@@ -145,7 +145,7 @@ def _data_cautions(cases: CaseData, wanted: list[str], places: list[str]) -> Ite
         )
     unknown = [place for place in places if pd.isna(cases.population[place])]
     if len(unknown) == len(places):
-        yield "No population is known, so there are no tiers per million. Add --population FILE."
+        yield "No population is known, so there are no tiers per million. Add `population` FILE."
     elif unknown:
         yield f"No population, and so no tier per million, for {list_names(unknown)}."
 
@@ -154,12 +154,12 @@ def _model_cautions(forecaster: Forecaster, horizon_days: int) -> Iterator[str]:
     if forecaster.countries < _FEW_COUNTRIES:
         yield (
             f"The network learned from only {forecaster.countries} series, too few to trust it or "
-            "its interval. Give a file of many countries with --country, or --weights from one."
+            "its interval. Give a file of many countries with `country`, or `weights` from one."
         )
     if horizon_days > OUTPUT_DAYS:
         yield (
             f"Beyond {OUTPUT_DAYS} days the network reads its own forecasts. Months ahead it is "
-            "often no better than a constant forecast; --backtest measures that on your data."
+            "often no better than a constant forecast; `backtest` measures that on your data."
         )
     reached = [check for check in forecaster.checks if check.first_day <= horizon_days]
     tested_days = max((check.last_day for check in reached), default=0)

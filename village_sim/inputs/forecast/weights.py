@@ -62,26 +62,26 @@ def save_weights(forecaster: Forecaster, path: Path) -> None:
 def load_weights(path: Path) -> Forecaster:
     """Read a weights file, or the one in a folder of results."""
     path = path / WEIGHTS_FILE if path.is_dir() else path
-    fix = f"Give the {WEIGHTS_FILE} of an earlier forecast, or leave out --weights to train anew."
+    fix = f"Give the {WEIGHTS_FILE} of an earlier forecast, or leave out `weights` to train anew."
     try:
         content = json.loads(read_text(path))
     except InputError as error:
-        raise InputError(f"--weights {path} cannot be read. {fix}") from error
+        raise InputError(f"`weights` {path} cannot be read. {fix}") from error
     except (ValueError, RecursionError):
         content = None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
-        raise InputError(f"--weights {path} is not a whole file of forecast weights. {fix}")
+        raise InputError(f"`weights` {path} is not a whole file of forecast weights. {fix}")
     if content.get("format_version") != FORMAT_VERSION:
         raise InputError(
-            f"--weights {path} has format version {content.get('format_version')!r}, and this "
-            f"village-sim reads version {FORMAT_VERSION}. Upgrade it, or leave out --weights."
+            f"`weights` {path} has format version {content.get('format_version')!r}, and this "
+            f"village-sim reads version {FORMAT_VERSION}. Upgrade it, or leave out `weights`."
         )
     try:
         stored = _Stored.model_validate(content)
         networks = tuple(_network(layers, stored.hidden_units) for layers in stored.networks)
     except (KeyError, ValueError) as error:
         field = error.errors()[0]["loc"][0] if isinstance(error, ValidationError) else "networks"
-        raise InputError(f"--weights {path}: '{field}' is damaged. {fix}") from error
+        raise InputError(f"`weights` {path}: '{field}' is damaged. {fix}") from error
     record = {key: value for key, value in stored if key not in ("networks", "hidden_units")}
     return Forecaster(networks=networks, **record)
 

@@ -1,4 +1,4 @@
-"""`network --scenario`: joins the village model to the network analysis, which never imports it."""
+"""Joins the village model to the network analysis, which never imports it."""
 
 import math
 from dataclasses import dataclass
@@ -9,10 +9,12 @@ import pandas as pd
 from village_sim.analysis.network import Network
 from village_sim.analysis.network.weighted import weighted_network
 from village_sim.errors import InputError
-from village_sim.experiments.contact_network import contact_pairs
-from village_sim.experiments.threshold import FOUND, agents_threshold, ode_critical_contacts, ode_r0
+from village_sim.experiments.contacts import contact_pairs
+from village_sim.experiments.threshold import FOUND, agents_threshold
 from village_sim.meanfield.reproduction import (
     mean_course_days,
+    ode_critical_contacts,
+    ode_r0,
     removal_rate_at,
     reproduction_number,
 )
@@ -21,7 +23,7 @@ from village_sim.progress import Progress
 from village_sim.scenario import Scenario
 from village_sim.scenario.measures import Facilities, Teams
 
-_MOST_DAYS = 14  # what every recording holds
+_MOST_DAYS = 14  # a case is seldom infectious for longer
 
 
 @dataclass(frozen=True)

@@ -64,3 +64,11 @@ def ratio_interval(numerators: ArrayLike, denominators: ArrayLike) -> Estimate:
 def t_quantile(degrees_of_freedom: int) -> float:
     """Return how many standard errors an interval reaches to each side."""
     return float(special.stdtrit(degrees_of_freedom, _UPPER))
+
+
+def widened(estimate: Estimate, error: Any) -> Estimate:
+    """Return an estimate whose interval also allows for an independent standard error."""
+    if not np.any(error):
+        return estimate
+    margin = np.hypot(estimate.high - estimate.value, Z * error)
+    return Estimate(estimate.value, estimate.value - margin, estimate.value + margin)

@@ -1,0 +1,73 @@
+"""What a reader must know of a scenario, whichever question is asked of it."""
+
+from village_sim.meanfield.scope import ode_caveats
+from village_sim.scenario import Scenario
+from village_sim.scenario.air import QUANTA_ARE_UNCERTAIN
+from village_sim.scenario.links import country_fit
+from village_sim.scenario.measures import SPACING_IS_FLATTERED
+from village_sim.scenario.policy import possible_policies
+from village_sim.scenario.routine import Routine
+
+SEATS_RAN_OUT = (
+    "Some people waited for a seat or lost an outing, and both are counted. Replay cannot give an "
+    'absent person\'s seat to another, so check a large outbreak with `engine="walk"`.'
+)
+
+
+def scenario_notes(scenario: Scenario) -> list[str]:
+    """Return where the model flatters a measure, or a key does not do what it seems to."""
+    notes, disease, testing = [], scenario.disease, scenario.testing
+    has_air = scenario.air.quanta_per_hour > 0
+    is_spaced = scenario.facilities.dining_spacing or any(p.spacing for p in scenario.places)
+    if not disease.respiratory:
+        notes.append(
+            "This disease passes by food, water and surfaces, for which contacts are only a "
+            "stand-in. Masks, air and spacing earn no credit against it."
+        )
+    elif has_air:
+        notes.append(QUANTA_ARE_UNCERTAIN)
+    elif is_spaced:
+        notes.append(f"{SPACING_IS_FLATTERED} Set air.quanta_per_hour to add that.")
+    if not scenario.viral_load.preset and testing.kind != "pcr":
+        notes.append("Without viral load, the two sensitivities describe a test, and not its kind.")
+    if disease.beta_from and (status := country_fit(disease.beta_from)[1]) != "ok":
+        notes.append(f"The β of {disease.beta_from} comes from a fit with the status '{status}'.")
+    return notes
+
+
+def calibration_notes(scenario: Scenario) -> list[str]:
+    """Return a note if fitting the activity to the contacts has undone a change of routine."""
+    changed = [
+        name
+        for name, outing in scenario.routine.outings.items()
+        if outing != Routine().outings.get(name)
+    ]
+    changed += [p.name for p in scenario.places if p.opens or p.closes]
+    changed += ["buses"] * scenario.transport.buses
+    if not changed or all(policy.activity is not None for policy in possible_policies(scenario)):
+        return []
+    return [
+        f"Calibration has undone most of the effect of changing {', '.join(changed[:4])}: people "
+        "go out as often as it takes to have the contacts asked for. To see the effect, set it "
+        "against the usual routine in a sweep or in plans, or fix baseline.activity and "
+        "response.activity."
+    ]
+
+
+def stuck_notes(stuck: float) -> list[str]:
+    """Return a note if people did not get home."""
+    advice = "Widen doors and corridors, add residence doors, or end the routine earlier."
+    return [f"Up to {stuck:,.0f} people were not home by midnight. {advice}"] if stuck > 0 else []
+
+
+def ode_differences(scenario: Scenario) -> list[str]:
+    """Return notes on what the agents do and the ODE cannot."""
+    notes = [f"{note} It is another model, so expect the two to differ." for note in ode_caveats(scenario)]
+    if scenario.testing.scheduled:
+        notes.append(
+            "A test every k days is not removal at the rate 1/k. At that rate a case waits k days "
+            "on average; on a schedule the next test is about half a cycle away. Scheduled tests "
+            "can also find people in E, miss cases and report late, and symptoms still reveal "
+            "cases between them."
+        )
+    return notes

@@ -1,0 +1,180 @@
+"""From countries' case counts to a scenario's inputs: `fit`, `forecast` and `arrivals`."""
+
+import os
+import tempfile
+from collections.abc import Iterable
+from dataclasses import asdict, replace
+from datetime import date as Date  # noqa: N812
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from village_sim.errors import InputError, require_extra, whole_number
+from village_sim.files.dates import as_date
+from village_sim.files.options import ReadOptions
+from village_sim.inputs.arrivals import estimate_arrivals
+from village_sim.inputs.cases import CaseData, read_cases, with_downloaded_population
+from village_sim.inputs.counts import CountKind
+from village_sim.inputs.delegations import read_delegations
+from village_sim.inputs.growth import FitSettings, fit_growth, fitted_curves
+from village_sim.progress import Progress, silent
+from village_sim.results.arrivals import ArrivalsResult
+from village_sim.results.fit import FitResult
+from village_sim.results.forecast import ForecastResult
+
+File: TypeAlias = str | os.PathLike[str]
+Names: TypeAlias = str | Iterable[str] | None
+_FORECAST_LIMITS = {"horizon": 180, "networks": 20, "epochs": 500, "origins": 100, "origin_gap": 3650}
+
+
+def path_of(file: File | None) -> Path | None:
+    """Return an optional file as a path."""
+    return None if file is None else Path(file)
+
+
+def listed(names: Names) -> list[str]:
+    """Return one name, several or none as a list."""
+    return [names] if isinstance(names, str) else list(names or ())
+
+
+def fit(
+    cases: File | None = None,
+    *,
+    country: Names = None,
+    start: Date | str | None = None,
+    days: int = 25,
+    repeats: int = 10_000,
+    incubation_days: float = 5,
+    infectious_days: float = 10,
+    max_beta: float | None = None,
+    seed: int = 0,
+    counts: CountKind | None = None,
+    progress: Progress = silent,
+    **reading: Any,
+) -> FitResult:
+    """Estimate the transmission rate and ℜ₀ from each country's first weeks of cases.
+
+    The parameters are the options of `village-sim fit`. `reading` takes those of `ReadOptions`.
+    """
+    window = as_date(start, "start"), whole_number("days", days, None), whole_number("repeats", repeats, None)
+    settings = FitSettings(*window, incubation_days, infectious_days, max_beta, seed)
+    data = read_cases(path_of(cases), ReadOptions(**reading), counts=counts)
+    places = list(dict.fromkeys(map(data.find, listed(country)))) or data.places
+    fits = fit_growth(data, places, settings, progress)
+    facts = {
+        "parameters": {"cases": data.source, "layout": data.layout, **asdict(settings)},
+        "statuses": fits["status"].value_counts().to_dict(),
+        "fits": fits.to_dict("records"),
+        "unmatched": data.unmatched,
+        "set_aside": data.set_aside,
+    }
+    tables = {"fits": fits, "curves": fitted_curves(data, fits, settings)}
+    return FitResult(tables, facts, data.notes, seed=seed)
+
+
+def arrivals(
+    cases: File | None = None,
+    *,
+    delegations: File,
+    date: Date | str,
+    population: File | None = None,
+    factor_days: float = 8,
+    counts: CountKind | None = None,
+    progress: Progress = silent,
+    **reading: Any,
+) -> ArrivalsResult:
+    """Estimate how many in each delegation arrive infected, from cases or from a forecast.
+
+    The parameters are the options of `village-sim arrivals`. `reading` takes those of `ReadOptions`.
+    """
+    day, options = as_date(date, "date"), ReadOptions(**reading)
+    assert day is not None
+    teams, notes = read_delegations(Path(delegations), replace(options.shared("size", "place"), sheet=None))
+    shared = options.shared("date", "place", "count", "total")
+    data = read_cases(path_of(cases), shared, population=path_of(population), counts=counts)
+    if population is None:
+        data = with_downloaded_population(data)
+    found = estimate_arrivals(data, teams, day, factor_days)
+    facts = {
+        "people": found.table["people"].sum(),
+        "expected_infected": found.table["expected_infected"].sum(),
+        "low": found.interval[0],
+        "high": found.interval[1],
+        "chance_of_any": 1 - found.chances[0],
+        "forecast_range": found.forecast_totals,
+        "parameters": {
+            "cases": data.source,
+            "delegations": str(delegations),
+            "population": population and str(population),
+            "date": day,
+            "factor_days": factor_days,
+        },
+    }
+    chances = pd.DataFrame({"infected": range(len(found.chances)), "chance": found.chances})
+    tables = {"arrivals": found.table, "chances": chances}
+    return ArrivalsResult(tables, facts, [*found.notes, *notes, *data.notes])
+
+
+def forecast(
+    cases: File | None = None,
+    *,
+    until: Date | str | None = None,
+    horizon: int = 30,
+    population: File | None = None,
+    country: Names = None,
+    weights: File | None = None,
+    seed: int = 0,
+    networks: int = 3,
+    epochs: int = 15,
+    backtest: bool = False,
+    origins: int = 6,
+    origin_gap: int = 30,
+    raw: bool = False,
+    counts: CountKind | None = None,
+    progress: Progress = silent,
+    **reading: Any,
+) -> ForecastResult:
+    """Forecast each country's daily cases with an LSTM, and rank countries into risk tiers.
+
+    The parameters are the options of `village-sim forecast`. `reading` takes those of `ReadOptions`.
+    """
+    sizes = dict(zip(_FORECAST_LIMITS, (horizon, networks, epochs, origins, origin_gap), strict=True))
+    for name, most in _FORECAST_LIMITS.items():
+        sizes[name] = whole_number(name, sizes[name])
+        if sizes[name] > most:
+            raise InputError(f"`{name}` must be at most {most:,}, not {sizes[name]:,}.")
+    for module in ("jax", "equinox", "optax", "pywt"):
+        require_extra(module, "forecast")
+    from village_sim.inputs.forecast.study import Request, run_study
+    from village_sim.inputs.forecast.training import Settings
+    from village_sim.inputs.forecast.weights import WEIGHTS_FILE, load_weights, save_weights
+
+    options = ReadOptions(**reading)
+
+    def read_until(day: Date | None) -> CaseData:
+        return read_cases(path_of(cases), options, population=path_of(population), counts=counts, until=day)
+
+    request = Request(
+        until=as_date(until, "until"),
+        horizon_days=sizes["horizon"],
+        countries=tuple(listed(country)),
+        saved=None if weights is None else load_weights(Path(weights)),
+        settings=Settings(networks=sizes["networks"], max_epochs=sizes["epochs"]),
+        seed=seed,
+        origins=sizes["origins"] if backtest else 0,
+        origin_gap_days=sizes["origin_gap"],
+        raw=raw,
+    )
+    study = run_study(read_until, request, progress)
+    with tempfile.TemporaryDirectory() as folder:
+        save_weights(study.forecaster, Path(folder, WEIGHTS_FILE))
+        files = {WEIGHTS_FILE: Path(folder, WEIGHTS_FILE).read_text(encoding="utf-8")}
+    tables = {
+        "forecast": study.forecast,
+        "tiers": study.tiers,
+        "backtest": study.scores,
+        "history": study.history,
+        "tier_counts": study.tier_counts,
+    }
+    return ForecastResult(tables, study.summary(), study.notes, seed=study.forecaster.seed, files=files)

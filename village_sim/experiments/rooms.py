@@ -1,0 +1,52 @@
+"""The CO₂ of each room on a day with everyone present, which a planner can check with a meter."""
+
+import numpy as np
+import pandas as pd
+
+from village_sim.model.cache import Entry, cached
+from village_sim.model.disease_free import disease_free_days, movement_key
+from village_sim.model.movement import Movement
+from village_sim.model.rooms import NIGHT_HOURS, bedroom, boxes
+from village_sim.model.run_setup import Regime, RunSetup
+from village_sim.progress import Progress
+from village_sim.scenario.policy import possible_policies
+from village_sim.village.places import KINDS
+
+
+def room_table(setup: RunSetup, progress: Progress) -> pd.DataFrame:
+    """Return each indoor room's size, ventilation and peak CO₂, under the policy that is worst."""
+    rows, grounds = [], setup.grounds
+    for regime in {setup.regime(policy) for policy in possible_policies(setup.scenario)}:
+        scenario, people = regime.scenario, _occupancy(regime, progress)
+        for index, box in boxes(scenario, grounds).items():
+            peak = box.co2(people[index], scenario.village.sample_seconds / 3600).max()
+            kind = KINDS[grounds.kinds[index]].key
+            rows.append((grounds.names[index], kind, *box[:2], people[index].max(), peak))
+        box, beds = bedroom(scenario), scenario.teams.room_size
+        rows.append(("Bedroom", "room", *box[:2], beds, box.co2([beds], NIGHT_HOURS)[0]))
+    columns = ["name", "place", "volume_m3", "air_changes", "most_people", "peak_co2_ppm"]
+    table = pd.DataFrame(rows, columns=columns).round({"volume_m3": 1, "peak_co2_ppm": 0})
+    worst_first = table.sort_values(columns[::-1], ascending=False, kind="stable")
+    return worst_first.drop_duplicates("name").reset_index(drop=True)
+
+
+def _occupancy(regime: Regime, progress: Progress) -> np.ndarray:
+    """Return the people seated in each room at each sample of a day."""
+    scenario, arrangement = regime.scenario, regime.outings.arrangement
+    grounds, village = arrangement.grounds, scenario.village
+    shape = (len(grounds.kinds), village.ticks_per_day // village.ticks_per_sample + 2)
+
+    def seated(movement: Movement) -> np.ndarray:
+        visits = movement.crowd.visits[: movement.tally("visits")]
+        visits = visits[visits["left"] > visits["arrived"]]
+        changes, rooms = np.zeros(shape, np.int32), grounds.spots["place"][visits["spot"]]
+        np.add.at(changes, (rooms, visits["arrived"]), 1)
+        np.add.at(changes, (rooms, visits["left"]), -1)
+        return changes.cumsum(axis=1, dtype=np.int32)
+
+    def build() -> Entry:
+        (day,) = disease_free_days(scenario, arrangement, 1, seated, progress, "Filling the rooms")
+        return Entry({"population": scenario.population}, {"people": day.ravel().view(np.uint8)})
+
+    key = {**movement_key(scenario), "activity": arrangement.habits["activity"].tolist()}
+    return cached("rooms", key, build, progress).arrays["people"].view(np.int32).reshape(shape)

@@ -1,0 +1,150 @@
+"""Recorded days, and the filter that lets one recording serve every stricter policy.
+
+A stricter policy drops outings and adds none, by the same draws. Each visit holds the activity from
+which its outing is taken, and a meeting took place if both people would still have gone out.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from village_sim.kernels.compiling import called, index, inlined, whole
+from village_sim.kernels.movement_state import NOBODY, Row, Rows
+
+# `bits` holds whom a person met, the cell where that person stood, the first sample and the length.
+# `level` is the activity from which both go out, in 256ths of the recording's own.
+MEETING = np.dtype([("bits", "u8"), ("level", "u1")])
+_CELL, _START, _LENGTH = 21, 45, 58
+LONGEST_MEETING = 63
+LEVELS = 256
+# Where one person's meetings of one day are, and their total length.
+DIARY = np.dtype([("first", "u4"), ("count", "u2"), ("samples", "u2")])
+# What a day of a run plays. Meetings between the two levels need a look at their visits.
+PLAYED = np.dtype([(name, "i8") for name in ("number", "recorded", "kept_below", "dropped_above")])
+
+
+class Recording(NamedTuple):
+    """The meetings and visits of some days, person by person."""
+
+    number: int  # tells recordings apart
+    diaries: Rows  # (days, people)
+    meetings: Rows
+    first_visit: NDArray[np.uint32]  # (days, people + 1)
+    visits: Rows
+    by_spot: NDArray[np.uint32]  # each day's visits again, in order of spot and arrival
+
+
+class Playback(NamedTuple):
+    """Where one replicate's meetings come from, day by day."""
+
+    recording: Recording
+    earlier: Recording  # the one before a change of policy, which tracing looks back into
+    days: Rows  # a PLAYED for each day
+    activity: NDArray[np.float32]  # (days, habits)
+    together: NDArray[np.float32]  # these two are tracing's scratch space, a value a person
+    met: NDArray[np.int32]
+
+
+@inlined
+def pack(other: int, cell: int, start: int, samples: int) -> int:
+    """Return the bits of a meeting."""
+    return index(other | cell << _CELL | start << _START) | index(samples) << index(_LENGTH)
+
+
+@inlined
+def other_of(meeting: Row) -> int:
+    """Return who was met."""
+    return whole(meeting.bits & index((1 << _CELL) - 1))
+
+
+@inlined
+def cell_of(meeting: Row) -> int:
+    """Return the flat cell where they stood."""
+    return whole(meeting.bits >> index(_CELL)) & ((1 << _START - _CELL) - 1)
+
+
+@inlined
+def start_of(meeting: Row) -> int:
+    """Return the first sample."""
+    return whole(meeting.bits >> index(_START)) & ((1 << _LENGTH - _START) - 1)
+
+
+@inlined
+def length_of(meeting: Row) -> int:
+    """Return the number of samples."""
+    return whole(meeting.bits >> index(_LENGTH))
+
+
+def repack(*parts: NDArray[np.integer]) -> NDArray[np.uint64]:
+    """Return the bits of many meetings, from the arrays that `unpack` gives."""
+    shifts = (0, _CELL, _START, _LENGTH)
+    shifted = [part.astype(np.uint64) << np.uint64(n) for part, n in zip(parts, shifts, strict=True)]
+    return np.bitwise_or.reduce(shifted)
+
+
+def unpack(meetings: Rows) -> dict[str, NDArray[np.int64]]:
+    """Return `other`, `cell`, `start` and `samples` of many meetings."""
+    ends = {"other": (0, _CELL), "cell": (_CELL, _START), "start": (_START, _LENGTH)}
+    bits = np.ascontiguousarray(meetings["bits"])
+    return {
+        name: (bits >> np.uint64(low)).astype(np.int64) & ((1 << high - low) - 1)
+        for name, (low, high) in (ends | {"samples": (_LENGTH, 64)}).items()
+    }
+
+
+@inlined
+def visit_at(first_visit: NDArray[np.uint32], visits: Rows, who: int, sample: int) -> Row:
+    """Return the visit that a person on the grid is on at a sample of the day."""
+    row = whole(first_visit[index(who + 1)]) - 1
+    while row > first_visit[index(who)] and visits[index(row)].start > sample:
+        row -= 1
+    return visits[index(row)]
+
+
+@inlined
+def is_taken(playback: Playback, day: int, visit: Row) -> bool:
+    """Return whether a recorded visit is made under a day's policy."""
+    return visit.level < playback.activity[index(day), index(visit.habit)]
+
+
+@inlined
+def took_place(
+    playback: Playback, recording: Recording, day: int, who: int, meeting: Row, sample: int
+) -> bool:
+    """Return whether both people of a recorded meeting go out under a day's policy."""
+    played = playback.days[index(day)]
+    if meeting.level < played.kept_below:
+        return True
+    if meeting.level > played.dropped_above:
+        return False
+    return _both_go(playback, recording, day, who, other_of(meeting), sample)
+
+
+@called
+def _both_go(
+    playback: Playback, recording: Recording, day: int, who: int, other: int, sample: int
+) -> bool:
+    first_visit = recording.first_visit[playback.days[index(day)].recorded]
+    return is_taken(playback, day, visit_at(first_visit, recording.visits, who, sample)) and (
+        is_taken(playback, day, visit_at(first_visit, recording.visits, other, sample))
+    )
+
+
+@inlined
+def sitter(playback: Playback, day: int, spot: int, sample: int) -> int:
+    """Return who is at a spot at a sample of a day, or NOBODY."""
+    recording = playback.recording
+    first_visit = recording.first_visit[playback.days[index(day)].recorded]
+    first = low = whole(first_visit[0])
+    high = whole(first_visit[-1])
+    while low < high:  # finds the first visit that comes later
+        middle = (low + high) // 2
+        visit = recording.visits[recording.by_spot[index(middle)]]
+        is_later = visit.spot > spot or (visit.spot == spot and visit.arrived > sample)
+        low, high = (low, middle) if is_later else (middle + 1, high)
+    if low == first:
+        return whole(NOBODY)
+    visit = recording.visits[recording.by_spot[index(low - 1)]]
+    is_there = visit.spot == spot and sample < visit.left and is_taken(playback, day, visit)
+    return whole(visit.person if is_there else NOBODY)

@@ -1,0 +1,27 @@
+"""What `network` returns."""
+
+from typing import TYPE_CHECKING
+
+from village_sim.results.result import Result
+
+if TYPE_CHECKING:
+    from village_render.report import Page
+
+
+class NetworkResult(Result):
+    """What stops spread on a network. docs/network.md has the tables."""
+
+    command = "network"
+    optional_tables = ("thresholds",)
+
+    def word_answer(self) -> str:
+        """Give the critical share of contacts, or a village's critical contacts."""
+        from village_render.pages.network import network_answer
+
+        return network_answer(self.facts, self.tables)
+
+    def page(self) -> "Page":
+        """Return the thresholds, the simulation and the degrees."""
+        from village_render.pages.network import network_page
+
+        return network_page(self.facts["settings"]["network"], self.facts, self.tables)

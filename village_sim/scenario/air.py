@@ -1,0 +1,88 @@
+"""The air of rooms. Each is one well-mixed box of infectious doses, called quanta."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from village_sim.scenario.about import About
+from village_sim.scenario.parameters import InForce, Parameters
+
+QUANTA_ARE_UNCERTAIN = (
+    "The quanta rate is uncertain by a factor of ten, and the share of infections by air with it. "
+    "Try a third and three times the value of air.quanta_per_hour before acting on ventilation."
+)
+_KEYS = ("air_changes", "floor_m2_per_person", "height_m", "breathing", "activity_factor")
+# docs/disease.md gives the source of each value, and says which are assumed.
+USUAL_ROOMS: dict[str, dict[str, Any]] = {
+    kind: dict(zip(_KEYS, values, strict=True)) | {"filter_m3_per_hour": 0.0, "outdoors": False}
+    for kind, values in {
+        "dining": (2.16, 1.43, 6, 0.51, 4.7),
+        "training": (0.96, 14.3, 6, 3.3, 6.75),
+        "bus": (4.8, 0.58, 2.2, 0.51, 2),
+        "venue": (1.44, 0.67, 15, 0.57, 5.7),
+        "room": (0.79, 10, 2.5, 0.51, 1),
+    }.items()
+}
+
+Positive = Annotated[float, Field(ge=0.01, le=1_000)]
+
+
+class RoomAir(Parameters):
+    """One room, or all of a kind. What is left out takes the usual value for the kind."""
+
+    air_changes: Annotated[
+        float | None, About("Air changes", "an hour", "higher", live=True, example=6)
+    ] = Field(default=None, ge=0, le=1_000)
+    """Outdoor air an hour, in room volumes."""
+    filter_m3_per_hour: Annotated[
+        float | None, About("Filtered air", "m³ an hour", "higher", live=True, example=2000)
+    ] = Field(default=None, ge=0, le=1e9)
+    """Clean air from filters, in each room. It removes virus and no CO₂."""
+    floor_m2_per_person: Annotated[Positive | None, About("Floor a person", "m²", example=1.5)] = (
+        None
+    )
+    """The volume is seats × this × the height."""
+    height_m: Annotated[Positive | None, About("Height", "m", example=6)] = None
+    """Of the ceiling."""
+    volume_m3: Annotated[float | None, About("Volume", "m³", example=5000)] = Field(
+        default=None, ge=1, le=1e9
+    )
+    """The volume itself, where it is known."""
+    breathing: Annotated[float | None, About("Breathing", "m³ an hour", example=0.51)] = Field(
+        default=None, ge=0, le=10
+    )
+    """What each person inhales."""
+    activity_factor: Annotated[float | None, About("Activity factor", example=4.7)] = Field(
+        default=None, ge=0, le=500
+    )
+    """Quanta given off here, relative to rest."""
+    masks: Annotated[bool | None, About("Masks kept on", live=True, example=False)] = None
+    """Whether those who have a mask wear it here. Left out, they do, except in bedrooms."""
+    outdoors: Annotated[bool | None, About("Outdoors", example=True)] = None
+    """Nothing builds up in the air, as on a pitch."""
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """The keys that are set."""
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+
+class Air(Parameters):
+    """Infection through shared air, which adds to that between neighbours."""
+
+    quanta_per_hour: Annotated[float, About("Quanta", "an hour")] = Field(default=0, ge=0, le=1e4)
+    """Given off by a case at rest, in E or at mean infectiousness. 0 is off; 2 suits COVID-19."""
+    settling_per_hour: Annotated[float, About("Settling and decay", "an hour")] = Field(
+        default=0.87, ge=0.01, le=100
+    )
+    """The rate at which quanta are lost without any ventilation."""
+    dining: Annotated[RoomAir, About("Dining hall")] = RoomAir()
+    training: Annotated[RoomAir, About("Gym")] = RoomAir()
+    bus: Annotated[RoomAir, About("Bus")] = RoomAir()
+    venue: Annotated[RoomAir, About("Venue")] = RoomAir()
+    room: Annotated[RoomAir, About("Bedroom")] = RoomAir()
+
+    def in_force(self) -> InForce:
+        """Yield infection by air."""
+        if self.quanta_per_hour:
+            yield "the air of rooms", f"{self.quanta_per_hour:g} quanta an hour at rest"

@@ -1,0 +1,82 @@
+"""Changes of policy in the course of a run."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from village_sim.scenario.about import SHARE, About
+from village_sim.scenario.keys import flatten
+from village_sim.scenario.limits import MAX_DAYS
+from village_sim.scenario.parameters import Contacts, CycleDays, Date, Day, Parameters, Share
+
+LEVERS = ("contacts", "test_cycle_days", "activity")
+
+
+def _dotted(values: Any) -> Any:
+    return flatten(values) if isinstance(values, Mapping) else values
+
+
+class Change(Parameters):
+    """A later change of policy, from a day, a date or a trigger. What it leaves out stays."""
+
+    day: Annotated[Day | None, About("Day", example=30)] = None
+    """The day it takes effect. With a trigger, the first day on which it can."""
+    date: Annotated[Date | None, About("Date")] = None
+    """Or its date, given `opening_date`."""
+    at_detected_cases: Annotated[
+        int | None, About("Detections that set it off", stricter="lower", example=10)
+    ] = Field(default=None, ge=1)
+    """A trigger: it takes effect at the midnight after this many detections..."""
+    within_days: Annotated[int | None, About("Detections counted over", "days", example=3)] = Field(
+        default=None, ge=1, le=MAX_DAYS
+    )
+    """...in so many days. Left out, since opening."""
+    for_days: Annotated[int | None, About("Length", "days", "higher", example=7)] = Field(
+        default=None, ge=1, le=MAX_DAYS
+    )
+    """Lift it after this long. A trigger with `within_days` can then set it off again."""
+    until_below: Annotated[
+        int | None, About("Detections that lift it", stricter="lower", example=3)
+    ] = Field(default=None, ge=1)
+    """Lift it once the detections in `within_days` are fewer, and `for_days` have passed."""
+    contacts: Annotated[
+        Contacts | None, About("Contacts a day", stricter="lower", example=4)
+    ] = None
+    """The new contacts a day."""
+    test_cycle_days: Annotated[
+        CycleDays | None, About("Test cycle", "days", "lower", example=3)
+    ] = None
+    """The new test cycle, or "never"."""
+    activity: Annotated[Share | None, About("Outings taken", SHARE, "lower")] = None
+    """As `baseline.activity`."""
+    set: Annotated[
+        dict[str, Any], BeforeValidator(_dotted), About("Sets", example={"masks.coverage": 0.9})
+    ] = Field(default_factory=dict)
+    """Any other measure, by its key."""
+
+    @property
+    def is_triggered(self) -> bool:
+        """Whether its start or its end depends on the detections."""
+        return bool(self.at_detected_cases or self.until_below)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _take_the_levers_out_of_set(cls, given: Any) -> Any:
+        if not (isinstance(given, dict) and isinstance(given.get("set"), Mapping)):
+            return given
+        values = flatten(given["set"])
+        keys = {lever: f"response.{lever}" for lever in LEVERS}
+        levers = {lever: values.pop(key) for lever, key in keys.items() if key in values}
+        return given | levers | {"set": values}
+
+    @model_validator(mode="after")
+    def _has_a_start(self) -> Self:
+        times = (self.day is not None) + (self.date is not None)
+        if times > 1 or not (times or self.at_detected_cases):
+            raise ValueError("needs either a day or a date, or at_detected_cases")
+        if self.until_below and not self.within_days:
+            raise ValueError("until_below needs within_days, since a running total never falls")
+        if (self.until_below or 0) > (self.at_detected_cases or self.until_below or 0):
+            raise ValueError("until_below must not exceed at_detected_cases")
+        return self
