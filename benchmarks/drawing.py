@@ -16,12 +16,12 @@ from dataclasses import replace
 import numpy as np
 import pygame
 from timing import at_least
+from village_sim.cli.watch_source import WalkSource
 
 from village_render.live import window
 from village_render.live.player import DEFAULT_SPEED, Player, Scene
 from village_render.live.source import BEHAVIOURS, Moment, Terrain
 from village_render.live.viewer import DEFAULT_SIZE, Viewer
-from village_sim.cli.watch_source import WalkSource
 from village_sim.model.view import Snapshot
 from village_sim.scenario import load_scenario
 

@@ -14,8 +14,8 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from village_sim import Scenario, load_scenario, run
-from village_sim.intervals import Estimate, mean_interval, ratio_interval
 from village_sim.experiments.threshold import threshold
+from village_sim.intervals import Estimate, mean_interval, ratio_interval
 from village_sim.kernels.states import Place
 from village_sim.model.calibration import calibrate
 from village_sim.model.disease_free import disease_free_days

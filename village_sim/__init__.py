@@ -8,30 +8,30 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from village_sim.experiments.countries import arrivals as arrivals
+    from village_sim.errors import InputError as InputError
     from village_sim.experiments.calibrate import calibrate as calibrate
+    from village_sim.experiments.compare import compare as compare
     from village_sim.experiments.contacts import contacts as contacts
+    from village_sim.experiments.countries import arrivals as arrivals
     from village_sim.experiments.countries import fit as fit
     from village_sim.experiments.countries import forecast as forecast
+    from village_sim.experiments.ensemble import run as run
     from village_sim.experiments.infer import infer as infer
     from village_sim.experiments.map import map as map
     from village_sim.experiments.network import network as network
     from village_sim.experiments.news import news as news
+    from village_sim.experiments.ode import ode as ode
     from village_sim.experiments.outlook import outlook as outlook
     from village_sim.experiments.plans import plans as plans
     from village_sim.experiments.regions import regions as regions
     from village_sim.experiments.reproduce import reproduce as reproduce
     from village_sim.experiments.sensitivity import sensitivity as sensitivity
-    from village_sim.experiments.track import track as track
-    from village_sim.kernels.states import Status as Status
-    from village_sim.errors import InputError as InputError
-    from village_sim.experiments.compare import compare as compare
-    from village_sim.experiments.ensemble import run as run
-    from village_sim.experiments.ode import ode as ode
     from village_sim.experiments.sweep import sweep as sweep
     from village_sim.experiments.threshold import threshold as threshold
+    from village_sim.experiments.track import track as track
     from village_sim.kernels.states import Behaviour as Behaviour
     from village_sim.kernels.states import Health as Health
+    from village_sim.kernels.states import Status as Status
     from village_sim.meanfield.ode import solve_ode as solve_ode
     from village_sim.model.village_model import VillageModel as VillageModel
     from village_sim.results.loading import load_result as load_result

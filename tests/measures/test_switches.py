@@ -1,12 +1,12 @@
 """Measures are off by default, do nothing at no strength, and are named when on."""
 
 import pytest
+from village_sim.model.measures import measures_of
 
 from tests.measures.runs import assert_same_epidemic, both_engines, hamlet, one_run
 from village_sim import InputError, load_scenario, run
 from village_sim.files.places import bundled_folder
 from village_sim.meanfield.scope import beyond_the_ode
-from village_sim.model.measures import measures_of
 from village_sim.scenario.in_force import measures_in_force
 
 SWITCHES = {

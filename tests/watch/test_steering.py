@@ -5,12 +5,12 @@ from threading import Event
 import numpy as np
 import pandas as pd
 import pytest
+from village_sim.cli.results import ResultFolder
+from village_sim.cli.run_files import write_run
 
 from tests.watch.desk import SETTINGS, Desk
 from village_render.live.controls import Action
 from village_render.live.source import Levers
-from village_sim.cli.results import ResultFolder
-from village_sim.cli.run_files import write_run
 from village_sim.experiments import steering
 from village_sim.experiments.ensemble import run
 from village_sim.progress import silent

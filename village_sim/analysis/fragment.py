@@ -27,7 +27,7 @@ def fragment_text(values: Mapping[str, float], comment: str) -> str:
         for part in tables:
             table = table.setdefault(part, {})
         table[name] = int(value) if isinstance(value, Integral) else float(f"{value:.6g}")
-    lines = [*comment.splitlines(), f"Use: include = [\"{FRAGMENT_FILE}\"] in a scenario"]
+    lines = [*comment.splitlines(), f'Use: include = ["{FRAGMENT_FILE}"] in a scenario']
     return "".join(map(_comment_line, lines)) + "\n" + tomli_w.dumps(document)
 
 

@@ -1,14 +1,13 @@
 """`village-sim arrivals`."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from village_sim.cli import reading
-from village_sim.cli.options import Force, Out
 from village_sim.cli.delivery import forward
+from village_sim.cli.options import Force, Out
 
 
 def command(

@@ -1,13 +1,12 @@
 """`village-sim calibrate`."""
 
-import math
 from functools import partial
 from typing import Annotated
 
 import typer
 
-from village_sim.cli.options import Force, Out
 from village_sim.cli.delivery import deliver
+from village_sim.cli.options import Force, Out
 from village_sim.cli.scenario_options import (
     Includes,
     ScenarioName,
@@ -15,8 +14,6 @@ from village_sim.cli.scenario_options import (
     Settings,
     chosen_scenario,
 )
-from village_sim.cli.terminal import progress_bar
-from village_sim.errors import InputError
 
 
 def command(
@@ -35,4 +32,9 @@ def command(
     from village_sim.experiments.calibrate import calibrate
 
     chosen = chosen_scenario(scenario, settings, include, seed)
-    deliver("calibrate", out, force, partial(calibrate, chosen, contacts=() if contacts is None else contacts))
+    deliver(
+        "calibrate",
+        out,
+        force,
+        partial(calibrate, chosen, contacts=() if contacts is None else contacts),
+    )

@@ -1,12 +1,12 @@
 """`village-sim compare`."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
-from village_sim.cli.options import Force, Out
 from village_sim.cli.delivery import deliver
+from village_sim.cli.options import Force, Out
 from village_sim.cli.scenario_options import (
     EnsembleEngine,
     Includes,
@@ -15,8 +15,6 @@ from village_sim.cli.scenario_options import (
     Settings,
     chosen_scenario,
 )
-from village_sim.cli.terminal import progress_bar, show_table
-
 
 
 def command(
@@ -26,9 +24,7 @@ def command(
     seed: Seed = None,
     replicates: Annotated[
         int | None,
-        typer.Option(
-            metavar="N", help="Runs. Default: 1,000 replays, or 8 walks."
-        ),
+        typer.Option(metavar="N", help="Runs. Default: 1,000 replays, or 8 walks."),
     ] = None,
     engine: EnsembleEngine = None,
     large: Annotated[

@@ -16,9 +16,7 @@ if TYPE_CHECKING:
     from village_sim.results.result import Result
 
 
-def deliver(
-    command: str, out: Path | None, force: bool, work: Callable[..., "Result"]
-) -> Path:
+def deliver(command: str, out: Path | None, force: bool, work: Callable[..., "Result"]) -> Path:
     """Do the work under a progress bar, save and print its result, and return the folder."""
     with saving(command, out, force) as save:
         with progress_bar() as progress:

@@ -1,14 +1,12 @@
 """`village-sim fit`."""
 
-from dataclasses import asdict
 from typing import Annotated
 
 import typer
 
 from village_sim.cli import reading
-from village_sim.cli.options import Force, Out
 from village_sim.cli.delivery import forward
-from village_sim.cli.terminal import progress_bar
+from village_sim.cli.options import Force, Out
 
 
 def command(

@@ -1,17 +1,13 @@
 """`village-sim forecast`: each country's daily cases for up to 180 days, and its risk tier."""
 
-from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from village_sim.cli import reading
-from village_sim.cli.options import Force, Out
 from village_sim.cli.delivery import forward
-from village_sim.cli.terminal import progress_bar, show_table
-from village_sim.errors import require_extra
-
+from village_sim.cli.options import Force, Out
 
 _TRAINING, _BACKTEST = "Training", "Backtest"
 

@@ -19,8 +19,8 @@ from village_sim.errors import InputError
 # Each name is a module of this package with a function `command`. Those modules import the
 # library inside that function, which keeps `--help` free of NumPy, Numba and Mesa.
 COMMANDS = {
-    "Simulate": ("run", "watch", "ode", "compare", "threshold", "reproduce"),
-    "Decide": ("sweep", "sensitivity", "infer"),
+    "Simulate": ("run", "watch", "ode", "compare", "threshold", "contacts", "reproduce"),
+    "Decide": ("plans", "outlook", "sweep", "sensitivity", "infer"),
     "Set up": ("init", "presets", "map", "calibrate", "cache"),
     "Country inputs": ("download", "fit", "forecast", "arrivals"),
     "Outside the village": ("track", "network", "regions", "news"),
@@ -88,7 +88,11 @@ def main(arguments: list[str] | None = None) -> None:
         cause = stopped.__context__
         while cause is not None:  # Typer turns Ctrl-C into an exit
             if isinstance(cause, KeyboardInterrupt):
-                warn(" ".join(getattr(cause, "__notes__", ["Stopped. Earlier results are untouched."])))
+                warn(
+                    " ".join(
+                        getattr(cause, "__notes__", ["Stopped. Earlier results are untouched."])
+                    )
+                )
                 break
             cause = cause.__context__
         raise

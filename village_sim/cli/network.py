@@ -1,18 +1,15 @@
 """`village-sim network`: the distancing or gathering cap that stops spread on a network."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from village_sim.cli import case_type_options as types
+from village_sim.cli.delivery import forward
 from village_sim.cli.options import Force, Out
 from village_sim.cli.reading import Decimal, Encoding, Sheet
-from village_sim.cli.delivery import forward
-from village_sim.cli.scenario_options import Includes, Settings, chosen_scenario
-from village_sim.cli.terminal import progress_bar
-from village_sim.errors import InputError
-
+from village_sim.cli.scenario_options import Includes, Settings
 
 _MEASURES = "Measures to try"
 _SIMULATION = "Simulation"

@@ -1,18 +1,14 @@
 """`village-sim news`: how much was written, about what, in what tone, and whether cases led it."""
 
-from dataclasses import asdict, replace
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from village_sim.cli import reading
-from village_sim.cli.options import Force, Out
 from village_sim.cli.delivery import forward
-from village_sim.cli.terminal import progress_bar, warn
-from village_sim.errors import InputError
-
+from village_sim.cli.options import Force, Out
 
 
 class _Scorer(StrEnum):

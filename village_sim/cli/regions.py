@@ -1,17 +1,13 @@
 """`village-sim regions`: which regions are most at risk, and where one of them is heading."""
 
-from dataclasses import asdict, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from village_sim.cli import reading
-from village_sim.cli.options import Force, Out
 from village_sim.cli.delivery import forward
-from village_sim.cli.terminal import progress_bar, show_table
-from village_sim.errors import InputError
-
+from village_sim.cli.options import Force, Out
 
 
 def _forecast_option(text: str, *names: str, **settings: Any) -> Any:

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from village_sim.cli.options import Force, Out
 from village_sim.cli.delivery import deliver
+from village_sim.cli.options import Force, Out
 from village_sim.cli.scenario_options import (
     Includes,
     ScenarioName,
@@ -14,7 +14,6 @@ from village_sim.cli.scenario_options import (
     Settings,
     chosen_scenario,
 )
-from village_sim.cli.terminal import progress_bar, show_table
 
 
 def command(

@@ -1,13 +1,13 @@
 """`village-sim run`."""
 
-from pathlib import Path
 from functools import partial
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from village_sim.cli.options import Force, Out
 from village_sim.cli.delivery import deliver
+from village_sim.cli.options import Force, Out
 from village_sim.cli.scenario_options import (
     Engine,
     Includes,
@@ -17,7 +17,7 @@ from village_sim.cli.scenario_options import (
     Settings,
     chosen_scenario,
 )
-from village_sim.cli.terminal import progress_bar, typed, warn
+from village_sim.cli.terminal import typed, warn
 from village_sim.errors import InputError
 
 
@@ -46,7 +46,12 @@ def command(
     chosen = chosen_scenario(scenario, settings, include, seed) if is_given or not resume else None
     if checkpoint:
         _check_checkpoint(checkpoint, resume, force)
-    options = {"engine": engine, "replicates": replicates, "checkpoint": checkpoint, "resume": resume}
+    options = {
+        "engine": engine,
+        "replicates": replicates,
+        "checkpoint": checkpoint,
+        "resume": resume,
+    }
     try:
         deliver("run", out, force, partial(run, chosen, **options))
     except KeyboardInterrupt:

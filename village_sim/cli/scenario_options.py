@@ -43,11 +43,12 @@ def chosen_scenario(
     """Load the scenario that a command line describes."""
     from village_sim.scenario import load_scenario
     from village_sim.scenario.keys import parse_overrides
-
     from village_sim.scenario.reading import encoding_notes
 
     overrides = parse_overrides(settings or ())
-    scenario = load_scenario(name, overrides, seed=seed, include=includes or (), source="`overrides`")
+    scenario = load_scenario(
+        name, overrides, seed=seed, include=includes or (), source="`overrides`"
+    )
     for note in encoding_notes([name or "", *(includes or ())]):
         warn(note)
     return scenario

@@ -1,13 +1,12 @@
 """`village-sim sensitivity`."""
 
-from dataclasses import asdict
 from functools import partial
 from typing import Annotated
 
 import typer
 
-from village_sim.cli.options import Force, Out
 from village_sim.cli.delivery import deliver
+from village_sim.cli.options import Force, Out
 from village_sim.cli.scenario_options import (
     Includes,
     ScenarioName,
@@ -16,7 +15,6 @@ from village_sim.cli.scenario_options import (
     chosen_scenario,
 )
 from village_sim.cli.sweep_options import Cluster, WorkerCount
-from village_sim.cli.terminal import progress_bar, show_table
 
 
 def command(
@@ -68,8 +66,14 @@ def command(
         chosen_scenario(scenario, settings, includes, seed),
         parse_vary(vary or ()),
         fixed=parse_overrides(settings or ()),
-        method=method, outcome=outcome, scale=scale, samples=samples,
-        trajectories=trajectories, engine=engine, replicates=replicates,
-        workers=workers, cluster=cluster,
+        method=method,
+        outcome=outcome,
+        scale=scale,
+        samples=samples,
+        trajectories=trajectories,
+        engine=engine,
+        replicates=replicates,
+        workers=workers,
+        cluster=cluster,
     )
     deliver("sensitivity", out, force, work)

@@ -4,7 +4,14 @@ import re
 from typing import Any
 
 # Parameters whose flag has another name.
-_FLAG_OF = {"overrides": "set", "folder": "out", "countries": "country", "large_outbreak": "large", "columns": "column", "sources": "from"}
+_FLAG_OF = {
+    "overrides": "set",
+    "folder": "out",
+    "countries": "country",
+    "large_outbreak": "large",
+    "columns": "column",
+    "sources": "from",
+}
 _PARAMETER = re.compile(r"`([a-z][a-z0-9_]*)(?:=([^`]+))?`")
 _flags: set[str] = set()
 

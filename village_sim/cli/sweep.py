@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -15,9 +15,7 @@ from village_sim.cli.scenario_options import (
     chosen_scenario,
 )
 from village_sim.cli.sweep_options import Cluster, Uncertain, WorkerCount
-from village_sim.cli.terminal import progress_bar, show_table, warn
-
-
+from village_sim.cli.terminal import progress_bar
 
 
 def command(
@@ -83,9 +81,16 @@ def command(
         result = sweep(
             base,
             parse_vary(vary or ()),
-            engine=engine, replicates=replicates, large=large, risk=risk,
+            engine=engine,
+            replicates=replicates,
+            large=large,
+            risk=risk,
             uncertain=parse_vary(uncertain or (), "uncertain"),
-            adaptive=adaptive, workers=workers, cluster=cluster, out=out or True, force=force,
+            adaptive=adaptive,
+            workers=workers,
+            cluster=cluster,
+            out=out or True,
+            force=force,
             fixed=[*parse_overrides(settings or ()), *["seed"] * (seed is not None)],
             progress=progress,
         )

@@ -1,12 +1,12 @@
 """`village-sim threshold`."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from village_sim.cli.options import Force, Out
 from village_sim.cli.delivery import deliver
+from village_sim.cli.options import Force, Out
 from village_sim.cli.scenario_options import (
     EnsembleEngine,
     Includes,
@@ -15,9 +15,6 @@ from village_sim.cli.scenario_options import (
     Settings,
     chosen_scenario,
 )
-from village_sim.cli.terminal import progress_bar, show_table
-
-
 
 
 def command(

@@ -1,19 +1,14 @@
 """`village-sim track`: one place's transmission and removal rates, and where they lead."""
 
-import math
 from enum import StrEnum
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from village_sim.cli import case_type_options as types
 from village_sim.cli import reading
-from village_sim.cli.options import Force, Out
 from village_sim.cli.delivery import forward
-from village_sim.errors import InputError
-
-
+from village_sim.cli.options import Force, Out
 
 
 class _Intercept(StrEnum):

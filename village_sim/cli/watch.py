@@ -7,11 +7,12 @@ from typing import Annotated
 
 import typer
 
+from village_sim.cli.delivery import show
 from village_sim.cli.options import Out
-from village_sim.cli.results import ResultFolder
 from village_sim.cli.scenario_options import Includes, Seed, Settings, chosen_scenario
 from village_sim.cli.terminal import progress_bar
 from village_sim.errors import InputError
+from village_sim.results.folder import ResultFolder
 
 DEFAULT_SCENARIO = "outbreak"
 _RECORDED_FRAMES = 250
@@ -25,7 +26,7 @@ def command(
     scenario: Annotated[
         str | None,
         typer.Argument(
-            metavar="[SCENARIO]",
+            metavar="SCENARIO",
             help=f"A preset's name or a TOML file. Default: {DEFAULT_SCENARIO}.",
         ),
     ] = None,
@@ -73,7 +74,7 @@ def command(
         typer.Option(
             "--colour",
             "--color",
-            metavar="health|behaviour",
+            metavar="health|behaviour|group",
             help="What people's colours mean.",
             rich_help_panel=_VIEW,
         ),
@@ -100,8 +101,8 @@ def command(
         raise InputError(f"--day must be from 0 to {chosen.days - 1}, the last day, not {day}.")
     if follow is not None and follow >= chosen.population:
         raise InputError(f"--follow must be from 0 to {chosen.population - 1}, not {follow}.")
-    if colour not in ("health", "behaviour", "behavior"):
-        raise InputError(f"--colour must be health or behaviour, not '{colour}'.")
+    if colour not in ("health", "behaviour", "behavior", "group"):
+        raise InputError(f"--colour must be health, behaviour or group, not '{colour}'.")
     if heat not in (None, "contacts", "infections"):
         raise InputError(f"--heat must be contacts or infections, not '{heat}'.")
     if not 1 <= zoom < math.inf:
@@ -118,12 +119,12 @@ def command(
 
     from village_render.live.player import Player
     from village_render.live.viewer import Viewer
-    from village_sim.cli.watch_source import WalkSource
+    from village_sim.watch.source import WalkSource
 
     name = Path(scenario or DEFAULT_SCENARIO).name
     source = WalkSource(chosen, f"{name} · {chosen.population:,} people · seed {chosen.seed}")
     viewer = Viewer(Player(source, pace, day), pixels)
-    viewer.by_behaviour = colour != "health"
+    viewer.colouring = colour.replace("behavior", "behaviour")
     if heat:
         viewer.player.heat = "contacts" if heat == "contacts" else "infections"
     viewer.camera.zoom(zoom)
@@ -139,9 +140,9 @@ def command(
             with progress_bar() as progress:
                 source.finish(progress)
         if source.tick and (out or source.changes or source.walk.time >= 1):
-            from village_sim.cli.run_files import write_run
-
-            write_run(results, source.result())
+            result = source.result()
+            result.write(results)
+            show(result, results.folder)
 
 
 def _speed(text: str) -> float:

@@ -49,7 +49,12 @@ def error_table(ode: pd.DataFrame, agents: Curves, recording_error: float = 0) -
     ]
     share = recording_error / max(agents["cumulative_infections"][:, -1].mean(), 1)
     rows = [
-        (name, day, expected, widened(mean, recording_error if name == "susceptible" else share * mean.value))
+        (
+            name,
+            day,
+            expected,
+            widened(mean, recording_error if name == "susceptible" else share * mean.value),
+        )
         for name, day, expected, mean in rows
     ]
     height, day = peak_of_mean(agents["infectious"])

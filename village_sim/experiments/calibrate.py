@@ -55,7 +55,10 @@ def calibrate(
     table = pd.DataFrame(rows, columns=columns).astype({"target": float})
     table = table.drop_duplicates(ignore_index=True)
     curve = pd.DataFrame(
-        {"activity": calibration.CURVE_ACTIVITIES, "contacts": calibration.contact_curve(scenario, progress)}
+        {
+            "activity": calibration.CURVE_ACTIVITIES,
+            "contacts": calibration.contact_curve(scenario, progress),
+        }
     )
     notes = stuck_notes(table["stuck"].max())
     if ((table["measured"] / table["target"] - 1).abs() > _NOTABLE_MISS).any():

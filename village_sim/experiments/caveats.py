@@ -62,7 +62,10 @@ def stuck_notes(stuck: float) -> list[str]:
 
 def ode_differences(scenario: Scenario) -> list[str]:
     """Return notes on what the agents do and the ODE cannot."""
-    notes = [f"{note} It is another model, so expect the two to differ." for note in ode_caveats(scenario)]
+    notes = [
+        f"{note} It is another model, so expect the two to differ."
+        for note in ode_caveats(scenario)
+    ]
     if scenario.testing.scheduled:
         notes.append(
             "A test every k days is not removal at the rate 1/k. At that rate a case waits k days "

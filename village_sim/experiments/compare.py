@@ -6,16 +6,16 @@ import pandas as pd
 from village_sim.errors import InputError, whole_number
 from village_sim.experiments import agreement
 from village_sim.experiments.agreement import QUANTITIES, Curves
+from village_sim.experiments.caveats import ode_differences
 from village_sim.experiments.daily_reproduction import DailyReproduction
 from village_sim.experiments.ensemble import checked_replicates, observed_run
 from village_sim.intervals import Estimate
-from village_sim.experiments.caveats import ode_differences
 from village_sim.meanfield.ode import solve_ode
+from village_sim.meanfield.scope import beyond_the_ode
 from village_sim.meanfield.well_mixed import well_mixed_runs
 from village_sim.model.engines import choose_engine
-from village_sim.meanfield.scope import beyond_the_ode
-from village_sim.results.compare import CompareResult
 from village_sim.progress import Progress, silent
+from village_sim.results.compare import CompareResult
 from village_sim.scenario import Scenario, ScenarioLike, load_scenario
 from village_sim.scenario.limits import MAX_DAILY_ROWS
 

@@ -4,7 +4,7 @@ import os
 import tempfile
 from collections.abc import Iterable
 from dataclasses import asdict, replace
-from datetime import date as Date  # noqa: N812
+from datetime import date as Date
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -25,7 +25,13 @@ from village_sim.results.forecast import ForecastResult
 
 File: TypeAlias = str | os.PathLike[str]
 Names: TypeAlias = str | Iterable[str] | None
-_FORECAST_LIMITS = {"horizon": 180, "networks": 20, "epochs": 500, "origins": 100, "origin_gap": 3650}
+_FORECAST_LIMITS = {
+    "horizon": 180,
+    "networks": 20,
+    "epochs": 500,
+    "origins": 100,
+    "origin_gap": 3650,
+}
 
 
 def path_of(file: File | None) -> Path | None:
@@ -57,7 +63,11 @@ def fit(
 
     The parameters are the options of `village-sim fit`. `reading` takes those of `ReadOptions`.
     """
-    window = as_date(start, "start"), whole_number("days", days, None), whole_number("repeats", repeats, None)
+    window = (
+        as_date(start, "start"),
+        whole_number("days", days, None),
+        whole_number("repeats", repeats, None),
+    )
     settings = FitSettings(*window, incubation_days, infectious_days, max_beta, seed)
     data = read_cases(path_of(cases), ReadOptions(**reading), counts=counts)
     places = list(dict.fromkeys(map(data.find, listed(country)))) or data.places
@@ -90,7 +100,9 @@ def arrivals(
     """
     day, options = as_date(date, "date"), ReadOptions(**reading)
     assert day is not None
-    teams, notes = read_delegations(Path(delegations), replace(options.shared("size", "place"), sheet=None))
+    teams, notes = read_delegations(
+        Path(delegations), replace(options.shared("size", "place"), sheet=None)
+    )
     shared = options.shared("date", "place", "count", "total")
     data = read_cases(path_of(cases), shared, population=path_of(population), counts=counts)
     if population is None:
@@ -139,7 +151,9 @@ def forecast(
 
     The parameters are the options of `village-sim forecast`. `reading` takes those of `ReadOptions`.
     """
-    sizes = dict(zip(_FORECAST_LIMITS, (horizon, networks, epochs, origins, origin_gap), strict=True))
+    sizes = dict(
+        zip(_FORECAST_LIMITS, (horizon, networks, epochs, origins, origin_gap), strict=True)
+    )
     for name, most in _FORECAST_LIMITS.items():
         sizes[name] = whole_number(name, sizes[name])
         if sizes[name] > most:
@@ -153,7 +167,9 @@ def forecast(
     options = ReadOptions(**reading)
 
     def read_until(day: Date | None) -> CaseData:
-        return read_cases(path_of(cases), options, population=path_of(population), counts=counts, until=day)
+        return read_cases(
+            path_of(cases), options, population=path_of(population), counts=counts, until=day
+        )
 
     request = Request(
         until=as_date(until, "until"),
@@ -177,4 +193,6 @@ def forecast(
         "history": study.history,
         "tier_counts": study.tier_counts,
     }
-    return ForecastResult(tables, study.summary(), study.notes, seed=study.forecaster.seed, files=files)
+    return ForecastResult(
+        tables, study.summary(), study.notes, seed=study.forecaster.seed, files=files
+    )

@@ -18,6 +18,7 @@ from village_sim.intervals import Estimate, mean_interval
 from village_sim.model.replicate import Replicate
 
 _MOST_GROUPS = 50
+_MOST_RECENT_DAYS = 7
 _FEWEST_EXITS = 30  # from each stage on a day; a ratio over fewer is biased
 
 
@@ -31,24 +32,9 @@ class DailyReproduction:
 
     def add(self, replicate: Replicate) -> None:
         """Count one outbreak. Threads may call this at once."""
-        cases = replicate.cases
-        infected, onset, removed, source = (
-            cases[name].copy() for name in ("infected_at", "onset_at", "removed_at", "source")
-        )
-        source_onset = onset[replicate.persons["case"][source]]
-        by_exposed = (source >= 0) & (infected < source_onset)
-        began_in_e, reached_i = onset > infected, onset < removed
-        times = (
-            infected[by_exposed],
-            infected[(source >= 0) & ~by_exposed],
-            np.minimum(onset, removed)[began_in_e],
-            onset[began_in_e & reached_i],
-            removed[reached_i],
-        )
-        days = self._days
-        events = [np.bincount(np.minimum(t, days).astype(np.intp), None, days + 1) for t in times]
+        events = _events(replicate, self._days)
         with self._lock:
-            self._events[replicate.number % len(self._events)] += np.array(events)[:, :days]
+            self._events[replicate.number % len(self._events)] += events
 
     def estimate(self) -> Estimate:
         """Return ℜ for each day with its jackknife interval, and NaN where events are too few."""
@@ -65,3 +51,31 @@ class DailyReproduction:
 def _reproduction(events: NDArray[np.int64]) -> NDArray[np.float64]:
     by_exposed, by_infectious, left_e, onsets, left_i = events
     return (by_exposed + onsets * by_infectious / left_i) / left_e
+
+
+def recent_reproduction(replicate: Replicate, today: int) -> float:
+    """Return one run's ℜ over the fewest last whole days that hold enough events, or else NaN."""
+    events = _events(replicate, today)[:, ::-1][:, :_MOST_RECENT_DAYS].cumsum(axis=1)
+    enough = np.flatnonzero(np.minimum(events[2], events[4]) >= _FEWEST_EXITS)
+    if not len(enough):
+        enough = np.flatnonzero(np.minimum(events[2], events[4]) >= _FEWEST_EXITS / 6)[-1:]
+    return float(_reproduction(events[:, enough[0]])) if len(enough) else np.nan
+
+
+def _events(replicate: Replicate, days: int) -> NDArray[np.int64]:
+    cases = replicate.cases
+    infected, onset, removed, source = (
+        cases[name].copy() for name in ("infected_at", "onset_at", "removed_at", "source")
+    )
+    source_onset = onset[replicate.persons["case"][source]]
+    by_exposed = (source >= 0) & (infected < source_onset)
+    began_in_e, reached_i = onset > infected, onset < removed
+    times = (
+        infected[by_exposed],
+        infected[(source >= 0) & ~by_exposed],
+        np.minimum(onset, removed)[began_in_e],
+        onset[began_in_e & reached_i],
+        removed[reached_i],
+    )
+    events = [np.bincount(np.minimum(t, days).astype(np.intp), None, days + 1) for t in times]
+    return np.array(events)[:, :days]

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from copy import deepcopy
 from pathlib import Path
 from threading import Event
 from typing import Any
@@ -49,8 +50,8 @@ def run(
         replicates: Independent runs. Default: the scenario's `run.replicates`, or 1.
         seed: Replaces the scenario's.
         transmissions: Whether to keep who infected whom.
-        interventions: As for `VillageModel`. They need the walk engine. Each replicate gets its
-            own copy of those that are objects, and replicates then run one after another.
+        interventions: As for `VillageModel`. They need the walk engine. Replicates run one
+            after another, each with a fresh copy of those that are objects.
         checkpoint: A file in which to save a single walk after each day.
         resume: A checkpoint to go on from, which holds the scenario and the seed.
         progress: Called with (task, done, total).
@@ -113,14 +114,18 @@ def result_of_walk(walk: Walk, progress: Progress = silent) -> RunResult:
     """Return the result of a walk that its caller has run, to closing or to the last midnight."""
     replicate = walk.replicate
     scenario = load_scenario(replicate.scenario, {"run.engine": "walk", "run.replicates": 1})
-    result = collect(scenario, replicate.setup, [summarise(replicate, True, walk)], Event(), progress)
+    result = collect(
+        scenario, replicate.setup, [summarise(replicate, True, walk)], Event(), progress
+    )
     if not walk.finished:
         result.notes[:0] = [
             f"The run was stopped on day {int(walk.time)} of {scenario.days}. The counts are those "
             "of the last midnight; the transmissions go up to the moment it stopped."
         ]
     if replicate.number:
-        result.notes.append(f"This is replicate {replicate.number} of its seed; the files number it 0.")
+        result.notes.append(
+            f"This is replicate {replicate.number} of its seed; the files number it 0."
+        )
     return result
 
 
@@ -165,7 +170,7 @@ def _walked(
 
     def walk_one(number: int) -> ReplicateSummary:
         walk = Walk(setup, number)
-        for _ in _day_by_day(walk, acting):
+        for _ in _day_by_day(walk, deepcopy(acting) if replicates > 1 else acting):
             days_done[number] = walk.time
             progress(WALKING, int(days_done.sum()), replicates * days)
             if stopped.is_set():

@@ -64,7 +64,13 @@ def network(
     else:
         source, graph, notes = _given_network(file, ReadOptions(**options), ends, poisson)
     study = analyse_network(
-        graph, disease, measures, people=people, replicates=replicates, seed=seed or 0, progress=progress
+        graph,
+        disease,
+        measures,
+        people=people,
+        replicates=replicates,
+        seed=seed or 0,
+        progress=progress,
     )
     given = vars(disease) if isinstance(disease, CaseTypes) else {"r0": disease}
     used = {"network": source, **given, **vars(measures), "replicates": replicates}

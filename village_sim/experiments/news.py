@@ -59,11 +59,23 @@ def news(
         read_notes = [note for note in data.notes if "are corrections" not in note]
         articles = replace(articles, notes=(*articles.notes, *read_notes))
     if sample is None and articles.table["language"].isin(["zh", "ja"]).sum() > _SLOW_ARTICLES:
-        progress("This much Chinese or Japanese takes minutes. `sample=500` gives a quick look", 0, None)
+        progress(
+            "This much Chinese or Japanese takes minutes. `sample=500` gives a quick look", 0, None
+        )
     coverage = analyse_news(
-        articles, new_cases, start=as_date(start, "start"), end=as_date(end, "end"),
-        drop_repeats=drop_repeats, ignore=listed(ignore), top=top, sample=sample,
-        english_scorer=str(english_scorer), max_lag_days=max_lag, level=level, seed=seed, progress=progress,
+        articles,
+        new_cases,
+        start=as_date(start, "start"),
+        end=as_date(end, "end"),
+        drop_repeats=drop_repeats,
+        ignore=listed(ignore),
+        top=top,
+        sample=sample,
+        english_scorer=str(english_scorer),
+        max_lag_days=max_lag,
+        level=level,
+        seed=seed,
+        progress=progress,
     )
     tables = {
         "articles": coverage.articles.drop(columns="text"),
@@ -77,7 +89,9 @@ def news(
     }
     parameters = {"cases": Path(cases).name if cases else "none", "seed": seed}
     parameters |= {"drop_repeats": drop_repeats, "ignore": ", ".join(listed(ignore) or ["none"])}
-    return NewsResult(tables, _summary(coverage, place) | {"parameters": parameters}, coverage.notes, seed=seed)
+    return NewsResult(
+        tables, _summary(coverage, place) | {"parameters": parameters}, coverage.notes, seed=seed
+    )
 
 
 def _summary(coverage: Coverage, place: str) -> dict[str, Any]:

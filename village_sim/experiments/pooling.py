@@ -50,7 +50,11 @@ class ReplicateSummary:
 
 def summarise(replicate: Replicate, log: bool, engine: Walk | ReplayEngine) -> ReplicateSummary:
     """Reduce an outbreak to its counts, and with `log` its transmissions."""
-    scenario, day, counts = replicate.scenario, replicate.response_day, tables.daily_counts(replicate)
+    scenario, day, counts = (
+        replicate.scenario,
+        replicate.response_day,
+        tables.daily_counts(replicate),
+    )
     totals, measured, error = {}, {}, 0.0
     if vars(scenario.arrivals) != vars(Arrivals()):
         totals["delegations"] = tables.delegation_counts(replicate)
@@ -182,7 +186,11 @@ def _of_recordings(replay: ReplayEngine) -> tuple[dict[str, Any], list[str]]:
 
 
 def _place_table(links: pd.DataFrame, replicates: int) -> pd.DataFrame:
-    counts = links.groupby(["place_name", "place", "route"]).size().sort_values(ascending=False, kind="stable")
+    counts = (
+        links.groupby(["place_name", "place", "route"])
+        .size()
+        .sort_values(ascending=False, kind="stable")
+    )
     table = (counts / replicates).rename("infections").reset_index()
     return table.rename(columns={"place_name": "name"}).assign(share=counts.to_numpy() / len(links))
 

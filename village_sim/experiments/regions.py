@@ -47,9 +47,18 @@ def regions(
     options = ReadOptions(**reading)
     others = replace(options.shared("place"), sheet=None)
     ahp = read_comparisons(Path(matrix), others) if matrix else None
-    data = read_cases(Path(cases), options, counts=counts, until=as_date(until, "until"), regions=True, wanted=region)
+    data = read_cases(
+        Path(cases),
+        options,
+        counts=counts,
+        until=as_date(until, "until"),
+        regions=True,
+        wanted=region,
+    )
     traits, remarks = analysis.read_covariates(Path(covariates), others)
-    ranking = analysis.rank_regions(data.cumulative, traits, ahp.weights if ahp else DEFAULT_WEIGHTS)
+    ranking = analysis.rank_regions(
+        data.cumulative, traits, ahp.weights if ahp else DEFAULT_WEIGHTS
+    )
     notes, files = [*data.notes, *remarks, *ranking.notes], {}
     chosen = data.find(region, "`region`") if region else ranking.regions["region"].iloc[0]
     series = data.cumulative[chosen]
@@ -63,8 +72,14 @@ def regions(
     try:
         share = analysis.prevalence(series, population, factor_days) if population else None
         forecast = analysis.forecast_region(
-            series, population, horizon_days=horizon, fit_days=fit_days, max_p=max_p, max_q=max_q,
-            seir=seir, progress=progress,
+            series,
+            population,
+            horizon_days=horizon,
+            fit_days=fit_days,
+            max_p=max_p,
+            max_q=max_q,
+            seir=seir,
+            progress=progress,
         )
     except InputError as error:
         raise InputError(f"Forecast for {chosen}: {error}") from None
@@ -75,7 +90,9 @@ def regions(
             f"x {factor_days:g} days."
         )
         files[FRAGMENT_FILE] = fragment_text({"staff.prevalence": share}, origin)
-        notes.append(f"{FRAGMENT_FILE} sets staff.prevalence to {share:.3g}. Include it in a scenario.")
+        notes.append(
+            f"{FRAGMENT_FILE} sets staff.prevalence to {share:.3g}. Include it in a scenario."
+        )
     tables = {
         "regions": ranking.regions,
         "correlations": ranking.correlations,
@@ -86,7 +103,9 @@ def regions(
         "backtest": forecast.backtest,
         "observed": forecast.observed.rename("cases").rename_axis("date").reset_index(),
         "covariates": ranking.covariates.rename_axis("region").reset_index(),
-        "linkage": pd.DataFrame(ranking.linkage.reshape(-1, 4), columns=["first", "second", "distance", "size"]),
+        "linkage": pd.DataFrame(
+            ranking.linkage.reshape(-1, 4), columns=["first", "second", "distance", "size"]
+        ),
     }
     parameters = {"cases": Path(cases).name, "covariates": Path(covariates).name, "seir": seir}
     facts = {

@@ -4,8 +4,8 @@ import pandas as pd
 
 from village_sim.errors import InputError
 from village_sim.experiments.agreement import QUANTITIES, error_table, mean_count, named
-from village_sim.experiments.ensemble import checked_replicates, run
 from village_sim.experiments.caveats import ode_differences
+from village_sim.experiments.ensemble import checked_replicates, run
 from village_sim.experiments.reproduce_claims import claim_table
 from village_sim.experiments.reproduce_settings import EXPERIMENTS, Runs, Setting
 from village_sim.meanfield.ode import solve_ode
@@ -110,4 +110,8 @@ def _notes(runs: list[Runs]) -> list[str]:
             "This scenario differs from the study's, which is the preset baseline, so the "
             "published values need not hold for it.",
         )
-    return notes + list(dict.fromkeys(note for one in runs for note in one.agents.notes if not note.startswith("From 1 ")))
+    return notes + list(
+        dict.fromkeys(
+            note for one in runs for note in one.agents.notes if not note.startswith("From 1 ")
+        )
+    )

@@ -6,9 +6,9 @@ from collections.abc import Callable
 import pandas as pd
 
 from village_sim.experiments.agreement import mean_count, named, peak_of_mean
-from village_sim.intervals import Estimate, ratio_interval
 from village_sim.experiments.reproduce_settings import Runs, Setting
 from village_sim.experiments.threshold import threshold
+from village_sim.intervals import Estimate, ratio_interval
 from village_sim.progress import Progress
 from village_sim.results.reproduce import TOLERANCE
 from village_sim.scenario import Scenario

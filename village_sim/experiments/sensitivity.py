@@ -11,8 +11,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from village_sim.errors import InputError, require_extra, suggest
-from village_sim.model.outcomes import OUTCOMES
-from village_sim.results.sensitivity import SensitivityResult
 from village_sim.experiments.sweep.dispatch import Dispatcher, Workers
 from village_sim.experiments.sweep.plan import MAX_RUNS, chosen_keys, replicates_for
 from village_sim.experiments.sweep.values import cell, expand, number_type, range_ends
@@ -23,7 +21,9 @@ from village_sim.experiments.sweep.variants import (
     needs_own_recording,
     survey,
 )
+from village_sim.model.outcomes import OUTCOMES
 from village_sim.progress import Progress, silent
+from village_sim.results.sensitivity import SensitivityResult
 from village_sim.scenario import Scenario, ScenarioLike, load_scenario
 from village_sim.scenario.fields import value_of
 

@@ -4,6 +4,7 @@ from typing import TypeAlias
 
 from village_sim.model.walk import Walk
 from village_sim.scenario import Scenario, load_scenario
+from village_sim.scenario.parameters import cycle_length
 from village_sim.scenario.policy import Policy, policy_on, timeline
 
 Changes: TypeAlias = dict[int, dict[str, float]]  # by day: new `contacts` or `test_cycle_days`
@@ -24,7 +25,7 @@ def steered(planned: Scenario, changes: Changes, response_day: int | None) -> Sc
     stricter: dict[str, float | None] = {
         f"response.{name}": value
         for name, value in before_response.items()
-        if value < getattr(planned.response, name)
+        if value < cycle_length(getattr(planned.response, name))
     }
     if "response.contacts" in stricter and planned.response.activity is not None:
         stricter["response.activity"] = None  # a fixed activity would overrule the contacts
@@ -37,7 +38,7 @@ def coming_policy(walk: Walk, planned: Scenario, changes: Changes) -> Policy:
     """Return the policy of the first day that has not started, under some changes."""
     response_day = walk.replicate.response_day
     scenario = steered(planned, changes, response_day)
-    return policy_on(timeline(scenario, response_day), walk.days_started)
+    return policy_on(timeline(scenario, response_day, walk.replicate.triggered), walk.days_started)
 
 
 def with_change(

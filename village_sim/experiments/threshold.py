@@ -1,25 +1,24 @@
 """The contact rate at which ℜ₀ = 1: the ODE's from its formula, the agents' from their count."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import pandas as pd
 
 from village_sim.errors import InputError
+from village_sim.experiments.caveats import ode_differences, scenario_notes
 from village_sim.experiments.counting import count_r0, counting_replicates
-from village_sim.meanfield.scope import beyond_the_ode
-from village_sim.model.chains import Count, closed_village
-from village_sim.results.threshold import ThresholdResult
 from village_sim.experiments.crossing import FOUND as FOUND
 from village_sim.experiments.crossing import find_crossing
-from village_sim.intervals import Estimate
-from village_sim.experiments.caveats import ode_differences, scenario_notes
 from village_sim.experiments.sweep.values import expand
+from village_sim.intervals import Estimate
 from village_sim.meanfield.reproduction import ode_critical_contacts, ode_r0
+from village_sim.meanfield.scope import beyond_the_ode
 from village_sim.model.calibration import contact_curve
+from village_sim.model.chains import Count, closed_village
 from village_sim.model.engines import EngineName, choose_engine
 from village_sim.progress import Progress, silent
+from village_sim.results.threshold import ThresholdResult
 from village_sim.scenario import Scenario, ScenarioLike, load_scenario
 from village_sim.scenario.limits import MAX_DAYS
 from village_sim.scenario.measures import Facilities, Teams

@@ -19,8 +19,22 @@ from village_sim.results.track import TrackResult
 
 # The reader's remarks on other places and on daily counts, neither of which is used here.
 _UNRELATED_NOTES = ("Set aside", "Not known as countries", "negative daily counts")
-_SETTINGS = ("horizon", "intercept", "recovery_days", "beta_order", "gamma_order", "beta_ridge", "gamma_ridge")
-CASE_TYPES = ("undetected_beta", "undetected_share", "detected_beta", "detected_gamma", "undetected_gamma")
+_SETTINGS = (
+    "horizon",
+    "intercept",
+    "recovery_days",
+    "beta_order",
+    "gamma_order",
+    "beta_ridge",
+    "gamma_ridge",
+)
+CASE_TYPES = (
+    "undetected_beta",
+    "undetected_share",
+    "detected_beta",
+    "detected_gamma",
+    "undetected_gamma",
+)
 
 
 def track(
@@ -48,8 +62,13 @@ def track(
     people = _people(population)
     table = people if isinstance(people, Path) else None
     data = read_cases(
-        path_of(cases), ReadOptions(**options), population=table, counts=counts,
-        regions=bool(region), outcomes=True, wanted=region or country,
+        path_of(cases),
+        ReadOptions(**options),
+        population=table,
+        counts=counts,
+        regions=bool(region),
+        outcomes=True,
+        wanted=region or country,
     )
     place = data.find(region or country, "`region`" if region else "`country`")
     size = float(data.population[place]) if isinstance(people, Path) else people
@@ -61,13 +80,17 @@ def track(
     file = Path(data.source).name
     source = file if place == Path(file).stem else f"{place} in {file}"
     try:
-        found = tracking.track(data.series(place).rename_axis("date").reset_index(), settings, **types)
+        found = tracking.track(
+            data.series(place).rename_axis("date").reset_index(), settings, **types
+        )
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     fragment = found.fragment(source, fitted_share=types["undetected_share"] is None)
     remarks = [note for note in data.notes if not any(part in note for part in _UNRELATED_NOTES)]
     facts = {"place": place, "source": source, **found.summary()}
-    return TrackResult(found.tables(), facts, [*found.notes, *remarks], files={FRAGMENT_FILE: fragment})
+    return TrackResult(
+        found.tables(), facts, [*found.notes, *remarks], files={FRAGMENT_FILE: fragment}
+    )
 
 
 def _people(population: float | File | None) -> float | Path | None:

@@ -45,7 +45,13 @@ def find_start(rows: Sequence[Row], known: Collection[str]) -> tuple[int, bool]:
     # A note such as "Source, WHO" may hold one known name as well, but it heads no values.
     best = max(matches, key=lambda index: (matches[index], heads_values(index), filled[index]))
     # A value may be a known name too, as "Nation" is. Then the words above the values are the header.
-    if has_values[best] and matches[best] == 1 and heads_values(wide[0]) and wide[0] < best and sum(map(is_date, rows[best][1])) < 2:
+    if (
+        has_values[best]
+        and matches[best] == 1
+        and heads_values(wide[0])
+        and wide[0] < best
+        and sum(map(is_date, rows[best][1])) < 2
+    ):
         return wide[0], True
     if matches[best] > 1 or (matches[best] and (not has_values[best] or filled[best] > 2)):
         first_match = min(index for index in matches if matches[index] == matches[best])

@@ -15,7 +15,9 @@ _POLL_SECONDS = 0.2
 
 
 @contextmanager
-def locked(path: Path, patience: float, waiting: Callable[[], None] = lambda: None) -> Iterator[bool]:
+def locked(
+    path: Path, patience: float, waiting: Callable[[], None] = lambda: None
+) -> Iterator[bool]:
     """Yield whether the lock was had within so many seconds. `waiting` is called in the meantime.
 
     Raises:

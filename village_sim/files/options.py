@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from functools import cached_property
 from typing import Self
-from enum import StrEnum
 
 from village_sim.errors import InputError
 
@@ -63,11 +63,15 @@ class ReadOptions:
     def roles(self) -> dict[str, str]:
         """The column that the user gave each role."""
         given = [self.columns] if isinstance(self.columns, str) else self.columns or ()
-        pairs = given.items() if isinstance(given, Mapping) else (t.partition("=")[::2] for t in given)
+        pairs = (
+            given.items() if isinstance(given, Mapping) else (t.partition("=")[::2] for t in given)
+        )
         roles = {role.strip().lower(): " ".join(name.split()) for role, name in pairs}
         for role, name in roles.items():
             if role not in (*ROLES, "day") or not name:
-                raise InputError(f"`columns` {role}: write ROLE=NAME, with one of {', '.join(ROLES)}.")
+                raise InputError(
+                    f"`columns` {role}: write ROLE=NAME, with one of {', '.join(ROLES)}."
+                )
         return {"date" if role == "day" else role: name for role, name in roles.items()}
 
     def shared(self, *roles: str) -> Self:

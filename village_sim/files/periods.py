@@ -12,7 +12,9 @@ from village_sim.files.options import Span
 from village_sim.files.table import Table
 
 WEEK_DAYS = 7
-_RANGE = re.compile(r"\s+(?:-|to|bis)\s+|\s*[–—~～]\s*|(?<=[a-z] \d\d)-|(?<=[a-z] \d)-", re.IGNORECASE)
+_RANGE = re.compile(
+    r"\s+(?:-|to|bis)\s+|\s*[–—~～]\s*|(?<=[a-z] \d\d)-|(?<=[a-z] \d)-", re.IGNORECASE
+)
 _YEAR_AND_WEEK = re.compile(r"((?:19|20)\d\d)[-/_ ]?w?(\d\d?)", re.IGNORECASE)
 _STARTS = re.compile(r"start|begin|commenc|week.?of\b|w/c", re.IGNORECASE)
 _LEAST_DAILY_CASES = 5  # with fewer, a day with none is no surprise
@@ -22,9 +24,17 @@ def split_range(cell: str) -> tuple[str, str]:
     """Return both ends of "Sep 21 - Sep 27" or "Sep 21-27", or a single date twice."""
     parts = _RANGE.split(cell, maxsplit=1)
     first, last = parts[0], parts[-1]
-    if len(parts) == 2 and (month := re.match(r"[^\W\d]+\.? ", first)) and re.match(r"\d\d?(,|$)", last):
+    if (
+        len(parts) == 2
+        and (month := re.match(r"[^\W\d]+\.? ", first))
+        and re.match(r"\d\d?(,|$)", last)
+    ):
         last = month[0] + last
-    if len(parts) == 2 and (year := re.search(r",? \d{4}$", last)) and not re.search(r"\d{4}", first):
+    if (
+        len(parts) == 2
+        and (year := re.search(r",? \d{4}$", last))
+        and not re.search(r"\d{4}", first)
+    ):
         first += year[0]
     return first, last
 
@@ -54,7 +64,9 @@ def read_periods(table: Table, column: str) -> tuple[pd.DatetimeIndex, NDArray[n
 
     weeks = [_YEAR_AND_WEEK.fullmatch(cell) for cell in distinct]
     if all(weeks) and (in_weeks or "w" in distinct[0].lower()):
-        return dates([f"{week[1]}-W{week[2]}" for week in weeks if week]), np.full(len(table), WEEK_DAYS)
+        return dates([f"{week[1]}-W{week[2]}" for week in weeks if week]), np.full(
+            len(table), WEEK_DAYS
+        )
     firsts, lasts = map(list, zip(*map(split_range, distinct), strict=True))
     ends = dates(lasts)
     if firsts != lasts:

@@ -31,14 +31,18 @@ OTHER_WORDS = _set(
     "low high lower upper variazione deaths death dead deceased recovered tests tested hospital "
     "hospitalised hospitalized icu probable suspected id no number age year million"
 )
-PERSON_WORDS = _set("id no number age year zip postcode fips class room ward block lat long latitude longitude")
+PERSON_WORDS = _set(
+    "id no number age year zip postcode fips class room ward block lat long latitude longitude"
+)
 _BARE_COUNTS = _set("n value anzahl freq frequency")
 
 
 def words(name: str) -> frozenset[str]:
     """Return the words of a header, also those joined as in newCasesByDate."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
-    spaced = re.sub(r"(?i)\bper[ _]+(?=day|week)|(?<=_)per_(?=day|week)|\b(number|no\.?)[ _]+of\b", " ", spaced)
+    spaced = re.sub(
+        r"(?i)\bper[ _]+(?=day|week)|(?<=_)per_(?=day|week)|\b(number|no\.?)[ _]+of\b", " ", spaced
+    )
     return frozenset(filter(None, map(fold, re.split(r"[\W_]+", spaced))))
 
 
@@ -86,8 +90,15 @@ def case_columns(table: Table, besides: Collection[str] = ()) -> dict[str, list[
     for name in table.columns:
         said = words(name)
         is_cases = said & CASE_WORDS or (said and said <= _BARE_COUNTS)
-        if is_cases and not said & OTHER_WORDS and name not in besides and holds_numbers(table, name):
-            found["total" if said & TOTAL_WORDS else "count" if said & NEW_WORDS else ""].append(name)
+        if (
+            is_cases
+            and not said & OTHER_WORDS
+            and name not in besides
+            and holds_numbers(table, name)
+        ):
+            found["total" if said & TOTAL_WORDS else "count" if said & NEW_WORDS else ""].append(
+                name
+            )
     return found
 
 

@@ -65,7 +65,10 @@ def estimate_arrivals(
         )
     by_key = {cases.iso3[place] or place_key(place): place for place in cases.places}
     teams = zip(delegations["country"], delegations["iso3"], strict=True)
-    places = [by_key.get(code or place_key(name), by_key.get(_PART_OF.get(place_key(name), ""))) for name, code in teams]
+    places = [
+        by_key.get(code or place_key(name), by_key.get(_PART_OF.get(place_key(name), "")))
+        for name, code in teams
+    ]
     people = delegations["people"].to_numpy()
     population = cases.population.reindex(places).to_numpy()
 

@@ -65,8 +65,14 @@ class CaseData:
         by_name = [place for place in self.places if fold(place) == fold(name)]
         code = country_code(name)
         by_code = [p for p in self.places if code and code == (self.iso3[p] or country_code(p))]
-        if len(namesakes := [p for p in self.places if fold(p.partition(", ")[0]) == fold(name)]) > 1 and not by_name:
-            raise InputError(f"{option} {name}: there are several. Choose one: {list_names(namesakes, 6)}.")
+        if (
+            len(namesakes := [p for p in self.places if fold(p.partition(", ")[0]) == fold(name)])
+            > 1
+            and not by_name
+        ):
+            raise InputError(
+                f"{option} {name}: there are several. Choose one: {list_names(namesakes, 6)}."
+            )
         if by_name or by_code:
             return (by_name or by_code)[0]
         if fold(name) in map(fold, self.set_aside):

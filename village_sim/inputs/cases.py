@@ -9,8 +9,8 @@ import pandas as pd
 
 from village_sim.errors import InputError
 from village_sim.files import roles
-from village_sim.files.periods import dated_rows
 from village_sim.files.headers import fold
+from village_sim.files.periods import dated_rows
 from village_sim.files.tables import AUTOMATIC, ReadOptions, Table
 from village_sim.inputs import archive, layouts, reshaping
 from village_sim.inputs.case_data import CaseData
@@ -90,7 +90,9 @@ def read_cases(
             known = known[: int((reports.dates <= last_day).sum())]
         sizes = population_by_place(table, column, places, known)
     if population is not None:
-        by_key, remarks = read_population(population, replace(options.shared("place"), sheet=None), regions)
+        by_key, remarks = read_population(
+            population, replace(options.shared("place"), sheet=None), regions
+        )
         keys = {name: code or place_key(name) for name, code in iso3.items()}
         sizes |= {name: by_key[key] for name, key in keys.items() if key in by_key}
         notes += remarks
@@ -147,21 +149,34 @@ def _long_form(
         return table, False
     day = layouts.date_column(table)
     table = reshaping.only_cases(dated_rows(table, day, notes), notes)
-    found, places = layouts.count_column(table, "cases", counts), identify_places(table, regions, wanted=wanted)
-    names = [] if places or table.options.roles.keys() & {"count", "total"} else reshaping.place_columns(table, day)
+    found, places = (
+        layouts.count_column(table, "cases", counts),
+        identify_places(table, regions, wanted=wanted),
+    )
+    names = (
+        []
+        if places or table.options.roles.keys() & {"count", "total"}
+        else reshaping.place_columns(table, day)
+    )
     if names and (not found or fold(found[0]) == "total"):
         return reshaping.one_row_a_place(table, day, names, wanted), True
     keys = pd.DataFrame({"day": table.text(day), "place": places.names if places else ""})
     numeric = [name for name in table.columns if name != day and roles.holds_numbers(table, name)]
     unexplained = [name for name in numeric if not roles.words(name) & roles.PERSON_WORDS]
-    is_list = keys["day"].duplicated().any() and not unexplained and (keys.duplicated().any() or not places)
+    is_list = (
+        keys["day"].duplicated().any()
+        and not unexplained
+        and (keys.duplicated().any() or not places)
+    )
     if not found and not is_list:
         question = f"which column holds the cases (count={roles.EACH_ROW} counts one a row)"
         raise roles.unclear(table, "count", question, unexplained)
     return table, False
 
 
-def _with_strata(table: Table, places: Places, reports: layouts.Reports, notes: list[str]) -> Places:
+def _with_strata(
+    table: Table, places: Places, reports: layouts.Reports, notes: list[str]
+) -> Places:
     """Make rows that split a place's count, as by age, into parts of that place."""
     if reports.column in ("", roles.EACH_ROW):
         return places
@@ -175,9 +190,13 @@ def _with_strata(table: Table, places: Places, reports: layouts.Reports, notes: 
 def _reading_note(table: Table, places: Places, reports: layouts.Reports, is_wide: bool) -> str:
     meaning = "new cases" if reports.kind is CountKind.NEW else "running total"
     if not reports.column:
-        return roles.reading_note(table, {"place": places.column}, f"each dated column as the {meaning}")
+        return roles.reading_note(
+            table, {"place": places.column}, f"each dated column as the {meaning}"
+        )
     if is_wide:
-        return roles.reading_note(table, {"date": table.columns[0]}, f"each other column as the {meaning} of one place")
+        return roles.reading_note(
+            table, {"date": table.columns[0]}, f"each other column as the {meaning} of one place"
+        )
     counted = "case" if reports.column == roles.EACH_ROW else meaning
     taken = {"date": layouts.date_column(table), "place": places.column, counted: reports.column}
     return roles.reading_note(table, taken)

@@ -62,7 +62,9 @@ def _size_columns(table: Table, repeated: float, place: str) -> list[str]:
         return [column]
     if parts := [column for part in _PARTS if (column := table.find(part))]:
         return parts
-    likely = [n for n in numeric if not roles.words(n) & _LABEL_WORDS and not _numbers_rows(table, n)]
+    likely = [
+        n for n in numeric if not roles.words(n) & _LABEL_WORDS and not _numbers_rows(table, n)
+    ]
     worded = [name for name in likely if roles.words(name) & _SIZE_WORDS]
     if len(worded) == 1:
         return worded
@@ -71,7 +73,10 @@ def _size_columns(table: Table, repeated: float, place: str) -> list[str]:
     if repeated and not likely:
         return [roles.EACH_ROW]
     raise roles.unclear(
-        table, "size", f"which column holds the number of people (size={roles.EACH_ROW} counts one a row)", worded or likely
+        table,
+        "size",
+        f"which column holds the number of people (size={roles.EACH_ROW} counts one a row)",
+        worded or likely,
     )
 
 

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from village_sim.errors import InputError
 from village_sim.files import roles
-from village_sim.files.periods import read_periods
 from village_sim.files.dates import is_date, parse_dates
 from village_sim.files.headers import count_known, fold
 from village_sim.files.options import CellError
+from village_sim.files.periods import read_periods
 from village_sim.files.tables import ReadOptions, Table, read_table
 from village_sim.inputs.counts import CountKind
 from village_sim.inputs.places import PLACE_COLUMNS
@@ -100,7 +100,11 @@ def layout_name(table: Table) -> str:
 
 def has_date_columns(table: Table) -> bool:
     """Return whether the table has a column for each day, as JHU's has."""
-    return "date" not in table.options.roles and not table.find(*DATE_COLUMNS) and any(map(_is_day, table.columns))
+    return (
+        "date" not in table.options.roles
+        and not table.find(*DATE_COLUMNS)
+        and any(map(_is_day, table.columns))
+    )
 
 
 def date_column(table: Table) -> str:
@@ -108,7 +112,9 @@ def date_column(table: Table) -> str:
     return roles.date_column(table, DATE_COLUMNS)
 
 
-def count_column(table: Table, measure: str, kind: CountKind | None) -> tuple[str, CountKind | None] | None:
+def count_column(
+    table: Table, measure: str, kind: CountKind | None
+) -> tuple[str, CountKind | None] | None:
     """Return the column of "cases", "recovered" or "deaths", and what its header says it holds."""
     names = _COUNT_COLUMNS[measure]
     for role, its_kind in _ROLES.items() if measure == "cases" else ():
@@ -117,7 +123,9 @@ def count_column(table: Table, measure: str, kind: CountKind | None) -> tuple[st
     for found_kind in (kind, None, *CountKind) if kind else names:
         column = table.find(*names[found_kind])
         if column and any(table.text(column)):
-            return column, CountKind.NEW if found_kind is None and layout_name(table) == "ECDC" else found_kind
+            return column, CountKind.NEW if found_kind is None and layout_name(
+                table
+            ) == "ECDC" else found_kind
     if measure != "cases":
         return None
     if column := table.find(*(name for of_kind in names.values() for name in of_kind)):
@@ -125,7 +133,9 @@ def count_column(table: Table, measure: str, kind: CountKind | None) -> tuple[st
     likely = roles.case_columns(table, [date_column(table)])
     for role in sorted(likely, key=lambda role: _ROLES.get(role) != kind or not kind):
         if len(likely[role]) > 1:
-            raise roles.unclear(table, role or "count", "which column holds the cases", likely[role])
+            raise roles.unclear(
+                table, role or "count", "which column holds the cases", likely[role]
+            )
         if likely[role]:
             return likely[role][0], _ROLES.get(role)
     return None
@@ -143,7 +153,9 @@ def find_reports(table: Table, measure: str, kind: CountKind | None) -> Reports 
     if column == roles.EACH_ROW:
         values, kind = np.ones(len(table)), CountKind.NEW
     else:
-        values = table.numbers(column, blank=True, minimum=-MAX_COUNT, maximum=MAX_COUNT, counts=True)
+        values = table.numbers(
+            column, blank=True, minimum=-MAX_COUNT, maximum=MAX_COUNT, counts=True
+        )
     span = None if spans is None else int(spans[days.argmin()])
     return Reports(np.arange(len(table)), days, values, column, kind or said, span)
 

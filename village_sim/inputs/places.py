@@ -41,7 +41,9 @@ class Places:
     column: str = ""
 
 
-def identify_places(table: Table, regions: bool = False, teams: bool = False, wanted: str | None = None) -> Places | None:
+def identify_places(
+    table: Table, regions: bool = False, teams: bool = False, wanted: str | None = None
+) -> Places | None:
     """Return the place of each row, or None if no column names places.
 
     With `regions`, names are taken as they stand, so that Georgia may be a state. With

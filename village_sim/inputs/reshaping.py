@@ -21,7 +21,9 @@ def only_cases(table: Table, notes: list[str]) -> Table:
     if column is None or len(values := pd.unique(table.text(column))) < 2:
         return table
     said = {value: roles.words(value) for value in values}
-    cases = [v for v, words in said.items() if words & roles.CASE_WORDS and not words & roles.OTHER_WORDS]
+    cases = [
+        v for v, words in said.items() if words & roles.CASE_WORDS and not words & roles.OTHER_WORDS
+    ]
     if len(cases) != 1:
         return table
     notes.append(f"{table.short_name}: kept the rows whose '{column}' is '{cases[0]}'.")
@@ -60,7 +62,12 @@ def strata(table: Table, keys: pd.DataFrame, used: Collection[str]) -> tuple[lis
         codes, values = pd.factorize(table.cells[:, table.columns.index(name)])
         if name in used or not 1 < len(values) <= _MOST_STRATA or roles.holds_dates(table, name):
             continue
-        if roles.holds_numbers(table, name) and not roles.words(name) & {"age", "group", "id", "code"}:
+        if roles.holds_numbers(table, name) and not roles.words(name) & {
+            "age",
+            "group",
+            "id",
+            "code",
+        }:
             continue
         if (fewer := keys.assign(**{f" {name}": codes}).duplicated().sum()) < repeats:
             keys, repeats = keys.assign(**{f" {name}": codes}), fewer

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from village_sim.errors import InputError
-from village_sim.files.periods import unreported_days
 from village_sim.files.options import Span
+from village_sim.files.periods import unreported_days
 from village_sim.files.roles import EACH_ROW
 from village_sim.files.table import Table
 from village_sim.inputs.counts import CountKind
@@ -92,8 +92,14 @@ def _by_day(
                 f"{until:%Y-%m-%d}. Choose a later date."
             )
     is_list = reports.column == EACH_ROW
-    distinct = rows.groupby(["series", "date"], as_index=False).sum() if is_list else rows.drop_duplicates()
-    if not is_list and (repeats := len(np.unique(reports.rows[rows.index.difference(distinct.index)]))):
+    distinct = (
+        rows.groupby(["series", "date"], as_index=False).sum()
+        if is_list
+        else rows.drop_duplicates()
+    )
+    if not is_list and (
+        repeats := len(np.unique(reports.rows[rows.index.difference(distinct.index)]))
+    ):
         notes.append(f"{repeats:,} repeated rows were counted once.")
     given = distinct.dropna()
     if given.empty:
@@ -172,6 +178,8 @@ def _sum_provinces(totals: pd.DataFrame, main_row_is_part: bool, notes: list[str
             notes.append("Where a country has a row of its own, its provinces were not added.")
         totals, names = totals.loc[:, ~covered], names[~covered]
     if names.has_duplicates:
-        notes.append(f"Provinces or other parts were summed in {names[names.duplicated()].nunique()} places.")
+        notes.append(
+            f"Provinces or other parts were summed in {names[names.duplicated()].nunique()} places."
+        )
     summed = totals.ffill().T.groupby(names).sum(min_count=1).T
     return summed.where(totals.bfill().notna().T.groupby(names).any().T)

@@ -23,9 +23,7 @@ def room_of_spot(epidemic: DiseaseState, spot: int) -> Row:
 
 
 @inlined
-def give_off(
-    epidemic: DiseaseState, case: Row, room: Row, time: float
-) -> tuple[float, int, float]:
+def give_off(epidemic: DiseaseState, case: Row, room: Row, time: float) -> tuple[float, int, float]:
     """Return when and at which spot a case's present quantum lands, and a number that decides it.
 
     A number from 1 up means that it was never given off: the case was not infectious enough just

@@ -57,8 +57,10 @@ def is_compiled(*kernels: Any) -> bool:
 
 def _part(function: _Function, inline: bool) -> _Function:
     # Without reference counting (_nrt), passing a tuple of arrays is free; with it, each array
-    # costs two atomic operations a call. In exchange, parts cannot allocate.
+    # costs two atomic operations a call. In exchange, parts cannot allocate, and
+    # Python cannot call them.
     options: dict[str, Any] = {"_nrt": False, "forceinline": inline, "no_cfunc_wrapper": True}
+    options["no_cpython_wrapper"] = True  # unpacking the state is most of the code of a small part
     mark = register_jitable if JIT_IS_OFF else numba.njit
     return cast(_Function, mark(error_model="numpy", **options)(function))
 

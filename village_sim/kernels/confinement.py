@@ -73,7 +73,9 @@ def isolate(epidemic: DiseaseState, who: int, time: float, swabbed_at: float) ->
         if not rules.viral_load:
             case.removed_at = min(case.removed_at, time)
     person.isolated_from, person.swab_days = time, time - swabbed_at
-    days = _days_to_negatives(epidemic, who, time) if rules.release_by_test else rules.isolation_days
+    days = (
+        _days_to_negatives(epidemic, who, time) if rules.release_by_test else rules.isolation_days
+    )
     person.isolated_until = time + days
 
 
@@ -82,7 +84,9 @@ def _days_to_negatives(epidemic: DiseaseState, who: int, start: float) -> float:
     rules, negatives = epidemic.rules.village[0], 0
     for day in range(rules.release_from_day, _LONGEST_STAY_DAYS):
         time = start + day
-        positive = is_positive(epidemic, who, time, rules.release_limit, Purpose.RELEASE, whole(time))
+        positive = is_positive(
+            epidemic, who, time, rules.release_limit, Purpose.RELEASE, whole(time)
+        )
         negatives = 0 if positive else negatives + 1
         if negatives == rules.release_negatives:
             return float(day)

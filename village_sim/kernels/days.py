@@ -45,7 +45,10 @@ def evening(epidemic: DiseaseState) -> None:
     just_before = np.nextafter(float(day + 1), 0.0)
     if day + 2 == len(epidemic.ledger) and epidemic.rules.village[0].exit_screening:
         for cohort in epidemic.cohorts:
-            if epidemic.rules.groups[cohort.group].travels and cohort.arrives <= day < cohort.leaves:
+            if (
+                epidemic.rules.groups[cohort.group].travels
+                and cohort.arrives <= day < cohort.leaves
+            ):
                 screen_leavers(epidemic, cohort, just_before)
     _take_census(epidemic, day, just_before)
 
@@ -101,7 +104,9 @@ def _count_person(epidemic: DiseaseState, who: int, row: Row, day: int, time: fl
     further = day <= person.isolated_from < math.inf
     for end in (person.isolated_until, person.quarantined_until, np.float64(person.tested_until)):
         further = further or day + 1 <= end < math.inf
-    return further or (person.leaves < math.inf and max(person.leaves, day) < cohort_of(epidemic, who).leaves)
+    return further or (
+        person.leaves < math.inf and max(person.leaves, day) < cohort_of(epidemic, who).leaves
+    )
 
 
 @kernel

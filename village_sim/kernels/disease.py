@@ -19,7 +19,7 @@ from village_sim.kernels.viral_load import above, draw_curve, on_the_lines
 AT_ONSET = -1.0  # in place of the age of an infection: just as I begins
 
 
-@inlined
+@called
 def draw_course(epidemic: DiseaseState, who: int, time: float, age: float) -> Row:
     """Return the next free case, with the course of an infection that is so old at `time`."""
     rules, key = epidemic.rules.village[0], epidemic.progress[0].key
@@ -83,7 +83,7 @@ def admit_case(epidemic: DiseaseState, source: int, cell: int, place: int, route
     spend_day(epidemic, case)
 
 
-@called
+@inlined
 def infect(
     epidemic: DiseaseState, who: int, time: float, source: int, cell: int, place: int, route: int
 ) -> None:
@@ -92,7 +92,7 @@ def infect(
     admit_case(epidemic, source, cell, place, route)
 
 
-@called
+@inlined
 def import_case(epidemic: DiseaseState, who: int, time: float, age: float, place: int) -> None:
     """Make a case of a susceptible person who was infected elsewhere, so long before."""
     draw_course(epidemic, who, time, age)
@@ -112,7 +112,9 @@ def renew_exposure(epidemic: DiseaseState, case: Row) -> None:
 def renew_air(epidemic: DiseaseState, case: Row) -> None:
     """Draw the time in rooms that leads to a case's next quantum."""
     case.puffs += 1
-    draw = exponential(epidemic.progress[0].key, whole(case.person), Purpose.PUFF, whole(case.puffs))
+    draw = exponential(
+        epidemic.progress[0].key, whole(case.person), Purpose.PUFF, whole(case.puffs)
+    )
     case.air_left += draw / case.strength
 
 
@@ -256,5 +258,3 @@ def seed_cases(epidemic: DiseaseState, infectious: int, exposed: int) -> None:
         if epidemic.people[who].case == SUSCEPTIBLE and epidemic.people[who].arrives == 0:
             age = AT_ONSET if progress.cases < infectious else 0.0
             import_case(epidemic, who, 0.0, age, whole(Place.INITIAL.value))
-
-

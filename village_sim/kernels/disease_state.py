@@ -71,7 +71,10 @@ CASE = np.dtype(
 
 # People with consecutive numbers who are planned to come and go together.
 COHORT = np.dtype(
-    [*((name, "i8") for name in ("first", "end", "group", "arrives", "leaves")), ("prevalence", "f8")]
+    [
+        *((name, "i8") for name in ("first", "end", "group", "arrives", "leaves")),
+        ("prevalence", "f8"),
+    ]
 )
 # A quantum on its way to whoever holds a spot at some time.
 PUFF = np.dtype([("time", "f8"), ("draw", "f8"), ("source", "i8"), ("spot", "i8")])

@@ -98,7 +98,9 @@ def _find_spot(crowd: MovementState, person: int, outing: Row, tick: int) -> int
 
 
 @inlined
-def _stack_outing(crowd: MovementState, person: int, place: int, x: int, y: int, ticks: int) -> None:
+def _stack_outing(
+    crowd: MovementState, person: int, place: int, x: int, y: int, ticks: int
+) -> None:
     """Push the way home, then the visit, then the way there."""
     walker, agenda = crowd.walkers[person], crowd.agendas[person]
     push(crowd, person, Behaviour.CHASE)

@@ -45,7 +45,9 @@ def plan_day(crowd: MovementState, liberties: Rows) -> None:
 
 
 @inlined
-def _plan_outing(crowd: MovementState, person: int, number: int, counter: int, liberty: Row) -> None:
+def _plan_outing(
+    crowd: MovementState, person: int, number: int, counter: int, liberty: Row
+) -> None:
     tally, agenda, habit = crowd.tally[0], crowd.agendas[person], crowd.habits[number]
     key, leader = tally.key, person
     if habit.together > 0 and uniform(key, person, Purpose.TOGETHER, counter) < habit.together:

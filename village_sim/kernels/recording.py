@@ -79,7 +79,9 @@ def length_of(meeting: Row) -> int:
 def repack(*parts: NDArray[np.integer]) -> NDArray[np.uint64]:
     """Return the bits of many meetings, from the arrays that `unpack` gives."""
     shifts = (0, _CELL, _START, _LENGTH)
-    shifted = [part.astype(np.uint64) << np.uint64(n) for part, n in zip(parts, shifts, strict=True)]
+    shifted = [
+        part.astype(np.uint64) << np.uint64(n) for part, n in zip(parts, shifts, strict=True)
+    ]
     return np.bitwise_or.reduce(shifted)
 
 

@@ -1,18 +1,16 @@
 """The replay engine's loop: an epidemic over recorded meetings, at a cost that follows cases."""
 
-import heapq
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
 from village_sim.kernels.air import give_off, inhales, room_of_spot
-from village_sim.kernels.compiling import index, inlined, kernel, whole
+from village_sim.kernels.compiling import called, index, inlined, kernel, whole
 from village_sim.kernels.days import evening, morning
 from village_sim.kernels.disease import infect, renew_air, renew_exposure, room_at, transmits
 from village_sim.kernels.disease_state import SUSCEPTIBLE, DiseaseState
 from village_sim.kernels.movement_state import NOBODY, Row, Rows
 from village_sim.kernels.prefetching import prefetch
+from village_sim.kernels.queue import DUE, pop_earliest, push
 from village_sim.kernels.recording import (
     Playback,
     Recording,
@@ -26,6 +24,7 @@ from village_sim.kernels.recording import (
 )
 from village_sim.kernels.states import Route
 
+_DUE_PER_PERSON = 8
 _CASES_AHEAD = 6
 _MEETINGS_A_CACHE_LINE = 7
 
@@ -82,9 +81,9 @@ def _next_by_air(
     return lands, target if is_infected else whole(NOBODY), spot
 
 
-@kernel
-def _breathe(epidemic: DiseaseState, playback: Playback, case: Row, due: Any) -> None:
-    """Add to `due` the infections by a case's quanta of today."""
+@called
+def _breathe(epidemic: DiseaseState, playback: Playback, case: Row, due: Rows, waiting: int) -> int:
+    """Add to `due` the infections by a case's quanta of today, and return how many now wait."""
     day, recording = epidemic.progress[0].day, playback.recording
     first_visit = recording.first_visit[playback.days[day].recorded]
     for row in range(first_visit[case.person], first_visit[case.person + 1]):
@@ -97,51 +96,73 @@ def _breathe(epidemic: DiseaseState, playback: Playback, case: Row, due: Any) ->
             time, target, spot = _next_by_air(epidemic, playback, case, visit, case.air_left / rate)
             if target != NOBODY:
                 cell = whole(epidemic.spot_cells[spot])
-                heapq.heappush(due, (time, target, whole(case.person), cell, Route.AIR.value))
+                waiting = push(
+                    due, waiting, time, target, whole(case.person), cell, whole(Route.AIR.value)
+                )
             renew_air(epidemic, case)
         case.air_left -= given_off
+    return waiting
+
+
+@inlined
+def _meet(epidemic: DiseaseState, playback: Playback, case: Row, due: Rows, waiting: int) -> int:
+    """Add to `due` the infections of a case's neighbours of today, and return how many now wait."""
+    day, recording, who = epidemic.progress[0].day, playback.recording, whole(case.person)
+    diary = recording.diaries[index(playback.days[index(day)].recorded), index(who)]
+    while case.exposure_left < diary.samples:
+        row, sample = _find_sample(recording, diary, int(case.exposure_left))
+        meeting = recording.meetings[row]
+        if took_place(playback, recording, day, who, meeting, sample):
+            target, cell = other_of(meeting), cell_of(meeting)
+            time = day + sample / epidemic.rules.village[0].samples_per_day
+            if transmits(epidemic, case, target, time, cell):
+                waiting = push(due, waiting, time, target, who, cell, whole(Route.NEAR.value))
+        renew_exposure(epidemic, case)
+    case.exposure_left -= diary.samples
+    return waiting
+
+
+@called
+def _play_day(
+    epidemic: DiseaseState, playback: Playback, spreaders: NDArray[np.int32], due: Rows
+) -> None:
+    """Each case, old or new, takes all of the day's chances at once.
+
+    `transmits` discards those from before they were infected, and the queue orders the rest.
+    """
+    rules, progress, recording = epidemic.rules.village[0], epidemic.progress[0], playback.recording
+    diaries = recording.diaries[playback.days[progress.day].recorded]
+    slot, waiting, count = 0, whole(0), _list_spreaders(epidemic, diaries, spreaders)
+    while slot < count or waiting:
+        if slot < count:
+            soon = epidemic.cases[index(spreaders[index(min(slot + _CASES_AHEAD, count - 1))])]
+            _prefetch_meetings(recording, diaries[index(soon.person)])
+            case = epidemic.cases[index(spreaders[index(slot)])]
+            slot += 1
+        else:
+            first, waiting = pop_earliest(due, waiting), waiting - 1
+            target, cell = whole(first.target), whole(first.cell)
+            if epidemic.people[index(target)].case != SUSCEPTIBLE:
+                continue
+            _prefetch_meetings(recording, diaries[index(target)])
+            place = whole(room_at(epidemic, cell).place)
+            infect(
+                epidemic, target, first.time, whole(first.source), cell, place, whole(first.route)
+            )
+            case = epidemic.cases[index(progress.cases - 1)]
+            if _is_harmless_today(rules, case, progress.day):
+                continue
+        waiting = _meet(epidemic, playback, case, due, waiting)
+        if rules.air:
+            waiting = _breathe(epidemic, playback, case, due, waiting)
 
 
 @kernel
 def replay(epidemic: DiseaseState, playback: Playback, first_day: int, end_day: int) -> None:
     """Play some days under the same rules."""
-    rules, progress, recording = epidemic.rules.village[0], epidemic.progress[0], playback.recording
-    due = [(0.0, 0, 0, 0, 0) for _ in range(0)]  # time, target, source, cell, route
+    due = np.empty(_DUE_PER_PERSON * len(epidemic.people) + 64, DUE)
     spreaders = np.empty(len(epidemic.ongoing) + 1, np.int32)
     for day in range(first_day, end_day):
         morning(epidemic, playback, day)
-        diaries = recording.diaries[playback.days[day].recorded]
-        slot, count = 0, _list_spreaders(epidemic, diaries, spreaders)
-        # Each case, old or new, takes all of the day's chances at once. `transmits` discards those
-        # from before they were infected, and the heap puts the rest in order.
-        while slot < count or due:
-            if slot < count:
-                soon = epidemic.cases[index(spreaders[index(min(slot + _CASES_AHEAD, count - 1))])]
-                _prefetch_meetings(recording, diaries[index(soon.person)])
-                case = epidemic.cases[index(spreaders[index(slot)])]
-                slot += 1
-            else:
-                time, target, source, cell, route = heapq.heappop(due)
-                if epidemic.people[index(target)].case != SUSCEPTIBLE:
-                    continue
-                _prefetch_meetings(recording, diaries[index(target)])
-                place = whole(room_at(epidemic, cell).place)
-                infect(epidemic, target, time, source, cell, place, route)
-                case = epidemic.cases[index(progress.cases - 1)]
-                if _is_harmless_today(rules, case, day):
-                    continue
-            who = whole(case.person)
-            diary = diaries[index(who)]
-            while case.exposure_left < diary.samples:
-                row, sample = _find_sample(recording, diary, int(case.exposure_left))
-                meeting = recording.meetings[row]
-                if took_place(playback, recording, day, who, meeting, sample):
-                    target, cell = other_of(meeting), cell_of(meeting)
-                    time = day + sample / rules.samples_per_day
-                    if transmits(epidemic, case, target, time, cell):
-                        heapq.heappush(due, (time, target, who, cell, Route.NEAR.value))
-                renew_exposure(epidemic, case)
-            case.exposure_left -= diary.samples
-            if rules.air:
-                _breathe(epidemic, playback, case, due)
+        _play_day(epidemic, playback, spreaders, due)
         evening(epidemic)

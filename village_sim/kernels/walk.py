@@ -11,7 +11,15 @@ from village_sim.kernels.disease import infect, renew_air, renew_exposure, room_
 from village_sim.kernels.disease_state import DiseaseState, status_of
 from village_sim.kernels.itinerary import send_away
 from village_sim.kernels.movement import move
-from village_sim.kernels.movement_state import NEVER, NOBODY, TAKEN, MovementState, Row, Rows, cell_at
+from village_sim.kernels.movement_state import (
+    NEVER,
+    NOBODY,
+    TAKEN,
+    MovementState,
+    Row,
+    Rows,
+    cell_at,
+)
 from village_sim.kernels.planning import LIBERTY
 from village_sim.kernels.states import Route, Status
 

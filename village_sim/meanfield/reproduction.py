@@ -3,9 +3,9 @@
 import math
 
 from village_sim.scenario import Scenario
+from village_sim.scenario.disease import Disease
 from village_sim.scenario.parameters import NEVER, cycle_length
 from village_sim.scenario.policy import Policy
-from village_sim.scenario.disease import Disease
 
 
 def removal_rate(scenario: Scenario, policy: Policy) -> float:

@@ -25,10 +25,10 @@ from numpy.typing import NDArray
 
 from village_sim.errors import InputError
 from village_sim.files.locking import locked
-from village_sim.progress import Progress, silent
 from village_sim.files.places import cache_folder
 from village_sim.files.writing import atomic_path
 from village_sim.kernels.interpreting import at_full_speed
+from village_sim.progress import Progress, silent
 
 CACHE_FORMAT_VERSION = 1
 _DEFAULT_LIMIT_GB = 4.0
@@ -64,7 +64,9 @@ def size_limit() -> int:
     raise InputError(f"VILLAGE_SIM_CACHE_GB is '{chosen}'. Set it to a number, such as 4.")
 
 
-def cached(kind: str, key: Mapping[str, Any], build: Callable[[], Entry], progress: Progress = silent) -> Entry:
+def cached(
+    kind: str, key: Mapping[str, Any], build: Callable[[], Entry], progress: Progress = silent
+) -> Entry:
     """Return the entry for a key, building it at most once among the processes that want it."""
     text = json.dumps([CACHE_FORMAT_VERSION, key], sort_keys=True)
     path = entries_folder() / f"{kind}-{hashlib.sha256(text.encode()).hexdigest()[:24]}.bin"
@@ -161,7 +163,9 @@ def _locked(path: Path, progress: Progress) -> Iterator[None]:
     with ExitStack() as held:
         with suppress(OSError):
             path.parent.mkdir(parents=True, exist_ok=True)
-            waiting = partial(progress, "Waiting for another process that is doing the same work", 0, None)
+            waiting = partial(
+                progress, "Waiting for another process that is doing the same work", 0, None
+            )
             held.enter_context(locked(path.with_suffix(".lock"), _PATIENCE_SECONDS, waiting))
         yield
 

@@ -75,7 +75,9 @@ def calibrate(
         return Entry({"population": plain.population, "contacts": contacts, "activity": activity})
 
     return float(
-        cached("level", {**_key(plain), "contacts": float(contacts)}, build, progress).values["activity"]
+        cached("level", {**_key(plain), "contacts": float(contacts)}, build, progress).values[
+            "activity"
+        ]
     )
 
 

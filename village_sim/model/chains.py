@@ -86,7 +86,9 @@ def default_replicates(scenario: Scenario) -> int:
     # At the threshold, 150,000 cases count ℜ₀ to ±0.6%.
     chains = _chains_per_run(scenario)
     cases = 150_000 * chains / math.ceil(_CHAINS_PER_PERSON * scenario.population)
-    return max(_FEWEST_REPLICATES, min(math.ceil(cases / len(_GENERATIONS) / chains), _MOST_REPLICATES))
+    return max(
+        _FEWEST_REPLICATES, min(math.ceil(cases / len(_GENERATIONS) / chains), _MOST_REPLICATES)
+    )
 
 
 class _Chains:

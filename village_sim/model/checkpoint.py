@@ -169,7 +169,10 @@ def _restore_outbreak(header: dict[str, Any], stored: _Arrays, progress: Progres
         checkpoint_v1.migrate(walk, header, stored)
         return walk
     for day in sorted(int(name[8:]) for name in stored if name.startswith("diaries.")):
-        diaries, meetings = _as(DIARY, stored[f"diaries.{day}"]), _as(MEETING, stored[f"meetings.{day}"])
+        diaries, meetings = (
+            _as(DIARY, stored[f"diaries.{day}"]),
+            _as(MEETING, stored[f"meetings.{day}"]),
+        )
         walk.meetings[day] = recording_of(0, diaries=diaries, meetings=meetings)
     return walk
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from village_sim.kernels.recording import LONGEST_MEETING, MEETING, DIARY, repack
+from village_sim.kernels.recording import DIARY, LONGEST_MEETING, MEETING, repack
 from village_sim.model.movement import recording_of
 from village_sim.model.walk import Walk
 
@@ -28,7 +28,9 @@ def migrate(walk: Walk, header: dict[str, Any], stored: dict[str, NDArray[Any]])
     for_good = np.isinf(persons["isolated_until"])
     stay = replicate.scenario.testing.isolation_days
     persons["isolated_until"][for_good] = persons["isolated_from"][for_good] + stay
-    watched = np.flatnonzero(np.minimum(persons["isolated_from"], persons["quarantined_from"]) < math.inf)
+    watched = np.flatnonzero(
+        np.minimum(persons["isolated_from"], persons["quarantined_from"]) < math.inf
+    )
     persons["watched"][watched], epidemic.watched[: len(watched)] = True, watched
     epidemic.progress["watched"] = len(watched)
 

@@ -40,7 +40,9 @@ OUTCOMES = {
     "imported": Outcome("Came infected", _last("cumulative_imported")),
     "detected": Outcome("Detected", _last("cumulative_detected")),
     "tests": Outcome("Tests", _total("tests"), True, "test"),
-    "isolation_days": Outcome("Days in isolation", _total("isolated", "held"), True, "isolation_day"),
+    "isolation_days": Outcome(
+        "Days in isolation", _total("isolated", "held"), True, "isolation_day"
+    ),
     "quarantine_days": Outcome("Days in quarantine", _total("quarantined"), True, "quarantine_day"),
     "infected_in_village": Outcome("Infected in the village", _in_village, price="infection"),
     "went_home_infected": Outcome("Went home infected", _total("went_home_infected")),

@@ -86,7 +86,9 @@ def record(scenario: Scenario, activity: float, progress: Progress = silent) -> 
     rung, days = next(serving, activity), recorded_days(scenario)
     key = {**movement_key(scenario), "activity": rung, "days": days}
     task = f"Recording contacts at activity {rung:.3g}"
-    entry = cached("recording", key, lambda: _walked(scenario, rung, days, True, progress, task), progress)
+    entry = cached(
+        "recording", key, lambda: _walked(scenario, rung, days, True, progress, task), progress
+    )
     arrays = {name: entry.arrays[name].view(kind) for name, kind in _KINDS.items()}
     for name in ("diaries", "first_visit"):
         arrays[name] = arrays[name].reshape(days, -1)
@@ -94,7 +96,12 @@ def record(scenario: Scenario, activity: float, progress: Progress = silent) -> 
 
 
 def measure(
-    scenario: Scenario, activity: float, days: int, progress: Progress, task: str, keep: bool = False
+    scenario: Scenario,
+    activity: float,
+    days: int,
+    progress: Progress,
+    task: str,
+    keep: bool = False,
 ) -> Measured:
     """Return what the first days at an activity come to. With `keep`, they are a rung's recording."""
 

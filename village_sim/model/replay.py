@@ -121,7 +121,11 @@ class ReplayEngine:
             rung = recorded.measured.activity
             daily = recorded.measured.daily_contacts(outings.activity)
             is_fitted = outings.contacts is not None and abs(daily.mean() - outings.contacts) < 1e-3
-            error = 0 if is_fitted or not daily.any() else daily.std(ddof=1) / daily.mean() / len(daily) ** 0.5
+            error = (
+                0
+                if is_fitted or not daily.any()
+                else daily.std(ddof=1) / daily.mean() / len(daily) ** 0.5
+            )
             share = outings.activity / rung if rung else 1
             self._filtered[outings] = Filtered(recorded, share, is_even, float(error))
         return self._filtered[outings]

@@ -92,7 +92,9 @@ class Replicate:
         played = np.zeros(days, PLAYED)
         played["number"] = -1
         scratch = np.zeros(people, np.float32), np.empty(people, np.int32)
-        return Playback(recording, recording, played, np.zeros((days, habits), np.float32), *scratch)
+        return Playback(
+            recording, recording, played, np.zeros((days, habits), np.float32), *scratch
+        )
 
     def health(self, time: float) -> NDArray[np.uint8]:
         """Return everyone's Health."""
@@ -112,7 +114,9 @@ class Replicate:
 
     def quarantine(self, people: ArrayLike, time: float, days: float) -> None:
         """Keep people in their rooms from a time of today."""
-        confinement.quarantine_all(self.epidemic, _integers(people), float(time), float(time + days))
+        confinement.quarantine_all(
+            self.epidemic, _integers(people), float(time), float(time + days)
+        )
 
     def send_home(self, people: ArrayLike, time: float) -> None:
         """Let people leave the village at a time of today, or never come."""

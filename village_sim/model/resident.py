@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import mesa
 
-from village_sim.kernels.states import Behaviour, Health
+from village_sim.kernels.states import Behaviour, Health, Status
 from village_sim.model.view import Frame, stack_of
 
 if TYPE_CHECKING:
@@ -12,17 +12,13 @@ if TYPE_CHECKING:
 
 
 class Resident(mesa.Agent):
-    """A live view of one row of the model's arrays. The kernels move it; it cannot be moved.
-
-    Attributes:
-        person: The row, counted from 0 as in transmissions.csv. Mesa's `unique_id` is one more.
-    """
+    """A live view of one row of the model's arrays. The kernels move it; it cannot be moved."""
 
     model: "VillageModel"
 
     def __init__(self, model: "VillageModel", person: int) -> None:
-        self.person = person
         super().__init__(model)
+        vars(self)["person"] = person
 
     def __repr__(self) -> str:
         return f"Resident({self.person}, {self.health.name}, {self.behaviour.name}, pos={self.pos})"
@@ -35,8 +31,15 @@ class Resident(mesa.Agent):
 
     @pos.setter
     def pos(self, value: Any) -> None:
-        if value is not None:  # mesa.Agent starts by setting None
-            raise AttributeError("Residents move by their behaviours; pos cannot be set.")
+        if value is not None or "person" in vars(self):  # mesa.Agent starts by setting None
+            raise AttributeError(
+                "Residents move by their behaviours; pos cannot be set. Use model.send."
+            )
+
+    @property
+    def person(self) -> int:
+        """The row, counted from 0 as in transmissions.csv. Mesa's `unique_id` is one more."""
+        return int(vars(self)["person"])
 
     @property
     def cell(self) -> Any:
@@ -53,6 +56,16 @@ class Resident(mesa.Agent):
     def health(self) -> Health:
         """The SEIR compartment."""
         return Health(self.model.snapshot().health[self.person])
+
+    @property
+    def status(self) -> Status:
+        """Whether they are expected, free, confined, held past their departure, or gone."""
+        return Status(self.model.snapshot().status[self.person])
+
+    @property
+    def group(self) -> str:
+        """The name of their group."""
+        return self.model.settings.all_groups[self.model.snapshot().group[self.person]].name
 
     @property
     def behaviour(self) -> Behaviour:

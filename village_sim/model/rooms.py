@@ -31,7 +31,9 @@ class Box(NamedTuple):
         """Return what each person inhales of one resting quantum an hour, from clean air."""
         turnovers = self.loss_rate * hours
         build_up = 1 + math.expm1(-turnovers) / turnovers
-        return self.activity_factor * self.breathing * hours * build_up / self.loss_rate / self.volume
+        return (
+            self.activity_factor * self.breathing * hours * build_up / self.loss_rate / self.volume
+        )
 
     def co2(self, people: ArrayLike, step_hours: float, start: float = OUTDOOR_PPM) -> NDArray[Any]:
         """Return the ppm after each of some steps, given the people present in each."""
@@ -108,6 +110,8 @@ def room_rules(scenario: Scenario, grounds: Grounds, quanta: float) -> dict[str,
         "first_spot": grounds.first_spot[:-1],
         "spots": seats,
         "mask_factor": 1 - scenario.masks.efficacy * np.array(worn),
-        "quanta": inhaled * scenario.village.sample_seconds / 3600,  # that some seat inhales, a sample
+        "quanta": inhaled
+        * scenario.village.sample_seconds
+        / 3600,  # that some seat inhales, a sample
         "loss_rate": 24 * loss,
     }

@@ -61,7 +61,11 @@ def course_of(scenario: Scenario) -> Course:
         return Course(0.0, 0.0, 0.0, 0.0, max(positive, 1e-9))
     air = infectious / area
     return Course(
-        _STUDY_DAYS / unisolated, air, weaker * _STUDY_DAYS, weaker * air * unisolated, max(positive, 1e-9)
+        _STUDY_DAYS / unisolated,
+        air,
+        weaker * _STUDY_DAYS,
+        weaker * air * unisolated,
+        max(positive, 1e-9),
     )
 
 
@@ -78,7 +82,11 @@ def _curve(load: ViralLoad) -> dict[str, Any]:
 
 
 def rules_of(
-    scenario: Scenario, policy: Policy, grounds: Grounds, strength: Strength, generations: int | None
+    scenario: Scenario,
+    policy: Policy,
+    grounds: Grounds,
+    strength: Strength,
+    generations: int | None,
 ) -> Rules:
     """Return the rules of a scenario that `scenario_under` has given for the policy."""
     course, groups = course_of(scenario), _groups(scenario, policy)

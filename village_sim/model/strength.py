@@ -46,14 +46,18 @@ def strength_of(scenario: Scenario, reference: Scenario, progress: Progress) -> 
         return Strength(0.0, quanta * disease.r0 / by_air if by_air else 0.0)
     wanted = (disease.r0 - by_air) / (reference.disease.r0 - found["by_air"])
     per_contact = found["per_contact"] * wanted ** (1 / found["power"])
-    return Strength(per_contact * disease.reference_contacts * usual.near_days / own.near_days, quanta)
+    return Strength(
+        per_contact * disease.reference_contacts * usual.near_days / own.near_days, quanta
+    )
 
 
 def _solved(reference: Scenario, progress: Progress) -> dict[str, float]:
     if obstacle := replay_obstacle(reference):
         raise InputError(f"disease.r0 is counted in replays. {obstacle} Set disease.beta instead.")
     plain = closed_village(without_measures(reference)).model_copy(update={"seed": _SEED})
-    key = plain.model_dump(mode="json", include={"disease", "viral_load", "air", "baseline", "teams"})
+    key = plain.model_dump(
+        mode="json", include={"disease", "viral_load", "air", "baseline", "teams"}
+    )
     key["disease"] |= {"initial_infectious": 0, "initial_exposed": 0, "beta": 0}
     key |= {"rooms": [place.air.given for place in plain.places], **movement_key(plain)}
     key["method"] = source_digest() + source_digest("model/strength", "model/chains", "model/rules")

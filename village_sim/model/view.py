@@ -71,4 +71,6 @@ def stack_of(walk: Walk, person: int) -> list[Frame]:
 def contact_heat(walk: Walk) -> NDArray[np.int64]:
     """Return the pairs seen at each cell since opening, indexed [y, x]."""
     pairs = walk.movement.earlier_pairs.astype(np.int64) + walk.movement.recorder.pairs
-    return pairs.reshape(-1, walk.movement.grounds.stride)[1 : walk.movement.site.map.height + 1, 1:-1]
+    return pairs.reshape(-1, walk.movement.grounds.stride)[
+        1 : walk.movement.site.map.height + 1, 1:-1
+    ]

@@ -1,5 +1,6 @@
 """The walk engine as a Mesa model."""
 
+import math
 import os
 import secrets
 import warnings
@@ -15,20 +16,23 @@ from numpy.typing import NDArray
 
 from village_sim.errors import InputError
 from village_sim.kernels.states import Health
+from village_sim.model import errands
 from village_sim.model.checkpoint import load_checkpoint, save_checkpoint
-from village_sim.model.resident import Resident
 from village_sim.model.engines import set_up
+from village_sim.model.resident import Resident
 from village_sim.model.tables import daily_counts, daily_table, transmission_table
 from village_sim.model.view import Snapshot, snapshot
 from village_sim.model.walk import Walk
 from village_sim.scenario import Scenario, ScenarioLike, load_scenario
 
 Intervention = Callable[["VillageModel"], object]
+BEHAVIOUR_MINUTES = 15
+_MINUTES_PER_DAY = 24 * 60
 _REPORTED = ("day", "susceptible", "exposed", "infectious", "removed", "cumulative_infections")
 
 
 class VillageModel(mesa.Model):
-    """A village in which one `step()` is one day.
+    """A village in which one `step()` is one day, or `step_minutes`.
 
     The model owns arrays. `agents` and `grid` are views of them, built on first use.
 
@@ -38,6 +42,9 @@ class VillageModel(mesa.Model):
         rng: Mesa's name for the seed; a NumPy generator will do too.
         replicate: Which of the seed's independent runs this is.
         interventions: Functions that are called with the model at the start of each day.
+        behaviours: Functions that are called with the model every `BEHAVIOUR_MINUTES`, and may
+            `send` people somewhere.
+        step_minutes: The length of a step, which must divide a day.
         model_reporters: For `datacollector`, besides the day and the counts.
         agent_reporters: For `datacollector`.
         **overrides: Scenario keys, such as `population=2000` or `**{"response.contacts": 6}`.
@@ -53,35 +60,47 @@ class VillageModel(mesa.Model):
         rng: Any = None,
         replicate: int = 0,
         interventions: Intervention | Iterable[Intervention] = (),
+        behaviours: Intervention | Iterable[Intervention] = (),
+        step_minutes: float = _MINUTES_PER_DAY,
         model_reporters: Mapping[str, Any] | None = None,
         agent_reporters: Mapping[str, Any] | None = None,
         **overrides: Any,
     ) -> None:
+        given = overrides.pop("_walk", None)
         if seed is None and rng is not None:
             is_number = isinstance(rng, int | np.integer)
             seed = int(rng if is_number else np.random.default_rng(rng).integers(2**63))
         settings = load_scenario(scenario, overrides, seed=seed)
         if "seed" not in settings.model_fields_set:
             settings = load_scenario(settings, seed=secrets.randbits(63))
-        self._walk = Walk(set_up(settings), replicate)
+        self._walk = given or Walk(set_up(settings), replicate)
+        steps = _MINUTES_PER_DAY / step_minutes if step_minutes > 0 else 0.5
+        if steps % 1 or self.ticks_per_day % steps:
+            raise InputError(
+                f"step_minutes must divide a day into whole ticks, as 60 does, not {step_minutes}."
+            )
+        self._ticks_per_step, self._acted_at = self.ticks_per_day // int(steps), -1
         self._residents: list[Resident] | None = None
         self._grid: OrthogonalVonNeumannGrid | None = None
         self._placed: list[tuple[Any, Resident]] = []
+        self._removed: set[int] = set()
         self._snapshot: Snapshot | None = None
         self._ready = False  # Mesa's constructor must not set off building the agents
-        super().__init__(rng=settings.seed)
+        super().__init__(rng=[settings.seed, abs(replicate)] if replicate else settings.seed)
         self._ready = True
         self.interventions = [interventions] if callable(interventions) else list(interventions)
+        self.behaviours = [behaviours] if callable(behaviours) else list(behaviours)
         self.datacollector = mesa.DataCollector(
-            {name: name for name in _REPORTED} | dict(model_reporters or {}),
+            {name: name for name in (*_REPORTED, *["hour"] * (steps > 1))}
+            | dict(model_reporters or {}),
             dict(agent_reporters) if agent_reporters else None,
         )
         self.datacollector.collect(self)
 
     def step(self) -> None:
-        """Run to the next midnight, and collect data."""
+        """Run to the end of this step, and collect data."""
         if self._ready and not self._walk.finished:
-            self.advance(self.ticks_per_day - self.tick % self.ticks_per_day)
+            self.advance(self._ticks_per_step - self.tick % self._ticks_per_step)
             self.datacollector.collect(self)
 
     def advance(self, ticks: int = 1) -> None:
@@ -91,7 +110,13 @@ class VillageModel(mesa.Model):
             if walk.between_days:
                 for intervention in self.interventions:
                     intervention(self)
-            walk.advance(min(end - walk.tick, self.ticks_per_day - walk.tick % self.ticks_per_day))
+            stretch = self.ticks_per_day
+            if self.behaviours:
+                stretch = math.gcd(stretch, stretch * BEHAVIOUR_MINUTES // _MINUTES_PER_DAY)
+                walk.start_day()
+                for behaviour in self.behaviours if walk.tick % stretch == 0 else ():
+                    behaviour(self)
+            walk.advance(min(end - walk.tick, stretch - walk.tick % stretch))
             self._changed()
         self.running = self.running and not walk.finished
 
@@ -107,13 +132,18 @@ class VillageModel(mesa.Model):
 
     @property
     def ticks_per_day(self) -> int:
-        """Ticks in one step."""
+        """Ticks in 24 hours."""
         return self._walk.ticks_per_day
 
     @property
     def day(self) -> int:
         """Whole days since opening."""
         return self.tick // self.ticks_per_day
+
+    @property
+    def hour(self) -> float:
+        """Hours since midnight."""
+        return 24 * (self.tick % self.ticks_per_day) / self.ticks_per_day
 
     @property
     def susceptible(self) -> int:
@@ -154,7 +184,9 @@ class VillageModel(mesa.Model):
     def snapshot(self) -> Snapshot:
         """Return everyone's position, velocity, behaviour and health as arrays."""
         if self._snapshot is None:
-            self._snapshot = snapshot(self._walk)
+            self._snapshot = snapshot(
+                self._walk, self._walk.time if self._acted_at == self.tick else None
+            )
         return self._snapshot
 
     @property
@@ -194,21 +226,55 @@ class VillageModel(mesa.Model):
         return self._grid
 
     def change_policy(
-        self, *, contacts: float | None = None, test_cycle_days: float | None = None
+        self,
+        *,
+        contacts: float | None = None,
+        test_cycle_days: float | str | None = None,
+        **change: Any,
     ) -> None:
-        """Change policy from the first day not yet begun, and log it in `settings.changes`."""
-        self._walk.change_policy(contacts, test_cycle_days)
+        """Change policy from the first day not yet begun, and log it in `settings.changes`.
+
+        `change` takes the other keys of `[[changes]]`, such as `set={"masks.coverage": 1}`.
+        """
+        self._walk.change_policy(contacts=contacts, test_cycle_days=test_cycle_days, **change)
 
     def isolate(self, people: Iterable[Resident | int]) -> None:
         """Detect residents, or rows, now: they go to the clinic, and the cases are removed."""
-        self._walk.replicate.isolate(self._rows(people), self._walk.time + MOMENT)
-        self._changed()
+        self._walk.replicate.isolate(self._rows(people), self._walk.time)
+        self._acted()
 
     def quarantine(self, people: Iterable[Resident | int], days: float) -> None:
-        """Keep residents, or rows, in their rooms from now to the midnight after `days`."""
+        """Keep residents, or rows, in their rooms from now, for so many days."""
         if not 0 < days < np.inf:
             raise InputError(f"quarantine: days must be a positive number, not {days}.")
-        self._walk.replicate.quarantine(self._rows(people), self._walk.time + MOMENT, days)
+        self._walk.replicate.quarantine(self._rows(people), self._walk.time, days)
+        self._acted()
+
+    def send(
+        self, people: Iterable[Resident | int], to: tuple[int, int], minutes: float | None = None
+    ) -> None:
+        """Have those who are free walk to the cell (x, y), or as near as there is room, and stay.
+
+        They go home after `minutes`, or else when they are recalled or confined.
+        """
+        errands.send(self._walk, self._rows(people), to, minutes)
+        self._acted()
+
+    def recall(self, people: Iterable[Resident | int]) -> None:
+        """Have people walk home from wherever they are, and take up their routine."""
+        errands.recall(self._walk, self._rows(people))
+        self._acted()
+
+    def deregister_agent(self, agent: Any) -> None:
+        """Called by `agent.remove()`: the resident leaves the village now, and for good."""
+        super().deregister_agent(agent)
+        if isinstance(agent, Resident):
+            self._walk.replicate.send_home(agent.person, self._walk.time)
+            self._snapshot, self._acted_at = None, self.tick
+            self._removed.add(agent.person)
+            for cell, resident in [pair for pair in self._placed if pair[1] is agent]:
+                cell.remove_agent(resident)
+                self._placed.remove((cell, resident))
 
     def save_checkpoint(self, path: str | os.PathLike[str]) -> None:
         """Save the run as it stands, at any tick."""
@@ -220,13 +286,30 @@ class VillageModel(mesa.Model):
         walk, notes = load_checkpoint(Path(path))
         for note in notes:
             warnings.warn(note, stacklevel=2)
-        model = cls(walk.replicate.scenario, seed=walk.replicate.scenario.seed, **arguments)
+        return cls.of_walk(walk, **arguments)
+
+    @classmethod
+    def of_walk(cls, walk: Walk, interventions: Any = (), **arguments: Any) -> Self:
+        """Return the model of a walk that has been set up, and may be under way."""
+        scenario, number = walk.replicate.scenario, walk.replicate.number
+        model = cls(
+            scenario,
+            seed=scenario.seed,
+            replicate=number,
+            interventions=interventions,
+            _walk=walk,
+            **arguments,
+        )
         model._resume(walk)
         return model
 
+    def _acted(self) -> None:
+        self._acted_at = self.tick
+        self._changed()
+
     def _resume(self, walk: Walk) -> None:
-        self._walk, self._ready = walk, False
-        for _ in range(self.day):
+        self._ready, steps = False, self.tick // self._ticks_per_step
+        for _ in range(steps):
             self.step()  # moves only Mesa's clock, which each version keeps in its own way
         self._ready, self.running = True, not walk.finished
         self._changed()
@@ -234,9 +317,13 @@ class VillageModel(mesa.Model):
         self.datacollector = mesa.DataCollector(fresh.model_reporters, fresh.agent_reporters)
         self.datacollector.collect(self)
         # The counts of earlier days are known; a user's reporters are not.
-        history = self.daily
+        history = self.daily if self._ticks_per_step == self.ticks_per_day else {}
         for name, values in self.datacollector.model_vars.items():
-            values[:] = history[name].tolist() if name in _REPORTED else [None] * self.day + values
+            values[:] = (
+                history[name].tolist()
+                if name in _REPORTED and len(history)
+                else [None] * steps + values
+            )
 
     def _count(self, health: Health) -> int:
         return int(np.count_nonzero(self.snapshot().health == health))
@@ -245,12 +332,17 @@ class VillageModel(mesa.Model):
         rows = np.array([getattr(person, "person", person) for person in people], dtype=np.int64)
         if ((rows < 0) | (rows >= self.settings.population)).any():
             raise InputError(f"People are numbered from 0 to {self.settings.population - 1:,}.")
-        return rows[self._walk.replicate.persons["present"][rows]]
+        return rows[self._walk.replicate.present(self._walk.time)[rows]]
 
     def _build_residents(self) -> list[Resident]:
         if self._residents is None and self._ready:
             self._residents = []
             self._residents.extend(Resident(self, row) for row in range(self.settings.population))
+            people, persons = self._walk.movement.people, self._walk.replicate.persons
+            for row in np.flatnonzero(persons["leaves"] < people.departure_day[people.delegation]):
+                if persons["leaves"][row] > persons["arrives"][row]:  # removed before a checkpoint
+                    self._removed.add(int(row))
+                    super().deregister_agent(self._residents[row])
             # Before Mesa 3.4.2, this class-level dictionary keeps every model alive.
             getattr(mesa.Agent, "_ids", {}).pop(self, None)
         return self._residents or []
@@ -263,7 +355,8 @@ class VillageModel(mesa.Model):
         for cell, resident in self._placed:
             cell.remove_agent(resident)
         residents = self._build_residents()
-        outdoors = (residents[row] for row in np.flatnonzero(self.snapshot().on_grid))
+        rows = np.flatnonzero(self.snapshot().on_grid).tolist()
+        outdoors = (residents[row] for row in rows if row not in self._removed)
         self._placed = [(resident.cell, resident) for resident in outdoors]
         for cell, resident in self._placed:
             cell.add_agent(resident)

@@ -30,7 +30,9 @@ class ArrivalsResult(Result):
         if not facts["forecast_range"]:
             return answer
         low, high = map(format_people, facts["forecast_range"])
-        return f"{answer} This rests on a forecast, whose low end gives {low} and its high end {high}."
+        return (
+            f"{answer} This rests on a forecast, whose low end gives {low} and its high end {high}."
+        )
 
     def page(self) -> "Page":
         """Return the delegations and the total."""

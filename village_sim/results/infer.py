@@ -28,7 +28,10 @@ class InferResult(Result):
         """Say whether the model fits, and with what values."""
         from village_render.pages.infer import infer_answer
 
-        labels = {key: about(key).label if route(key) else "Share reported" for key in self.estimates["key"]}
+        labels = {
+            key: about(key).label if route(key) else "Share reported"
+            for key in self.estimates["key"]
+        }
         return infer_answer(self.facts, labels)
 
     def brief(self) -> pd.DataFrame:

@@ -76,6 +76,7 @@ def _read_summary(folder: Path) -> dict[str, Any]:
 
 def _class_of(command: str) -> type[Result]:
     """Return the class in the module named after the command, or else one that can only reopen."""
+    command = "run" if command == "watch" else command
     name = f"village_sim.results.{command}"
     if command.isidentifier() and importlib.util.find_spec(name):
         for value in vars(importlib.import_module(name)).values():

@@ -26,7 +26,9 @@ class NewsResult(Result):
         from village_render.pages.news import lag_section, news_sections
         from village_render.report import Page
 
-        sections = news_sections(self.articles, self.daily, self.by_language, self.words, self.by_file)
+        sections = news_sections(
+            self.articles, self.daily, self.by_language, self.words, self.by_file
+        )
         if "lags" in self.facts:
             sections.insert(0, lag_section(self.cases, self.lags, self.facts["lags"]))
         return Page("News coverage", sections, self.facts["parameters"])

@@ -30,8 +30,15 @@ class RegionsResult(Result):
         from village_render.pages.regions import forecast_sections, ranking_sections
         from village_render.report import Page
 
-        linkage, covariates = self.linkage.to_numpy(float, copy=True), self.covariates.set_index("region")
-        sections = ranking_sections(self.regions, linkage, self.correlations, covariates, self.facts)
+        linkage, covariates = (
+            self.linkage.to_numpy(float, copy=True),
+            self.covariates.set_index("region"),
+        )
+        sections = ranking_sections(
+            self.regions, linkage, self.correlations, covariates, self.facts
+        )
         observed = self.observed.set_index("date")["cases"]
-        sections += forecast_sections(observed, self.forecast, self.diagnostics, self.backtest, self.facts)
+        sections += forecast_sections(
+            observed, self.forecast, self.diagnostics, self.backtest, self.facts
+        )
         return Page("Regional risk", sections, self.facts["parameters"])

@@ -138,7 +138,7 @@ class Result:
         header = {
             "format_version": FORMAT_VERSION,
             "version": __version__,
-            "command": self.command,
+            "command": target.command,
             "seed": self.seed,
             "answer": self.answer,
             "notes": self.notes,
@@ -147,7 +147,9 @@ class Result:
         write_json(staging / SUMMARY, {**header, **self.facts, "files": names, "dtypes": columns})
         target.finish()
 
-    def write_tables(self, folder: Path, names: Iterable[str] | None = None) -> dict[str, dict[str, Any]]:
+    def write_tables(
+        self, folder: Path, names: Iterable[str] | None = None
+    ) -> dict[str, dict[str, Any]]:
         """Write the CSV files, and return the types of their columns by file name."""
         types = {}
         for name in self.tables if names is None else names:

@@ -57,7 +57,9 @@ class RunResult(Result):
             f"{format_people(imported)} more came infected."
         )
         if many:
-            ends = np.quantile(self.runs["infected_in_village"], (0.05, 0.95), method="inverted_cdf")
+            ends = np.quantile(
+                self.runs["infected_in_village"], (0.05, 0.95), method="inverted_cdf"
+            )
             return f"{answer} Nine in ten of the {len(self.runs):,} runs had {ends[0]:,} to {ends[1]:,}."
         if facts["days_run"] < facts["days"]:
             return answer

@@ -82,10 +82,15 @@ class SweepResult(Result):
         if self.folder is None and not self.stored:
             return super().write_tables(folder)
         others = [name for name in self.tables if name not in ("runs", "summary")]
-        return {SUMMARY: column_types(self.summary), RUNS: {}} | super().write_tables(folder, others)
+        return {SUMMARY: column_types(self.summary), RUNS: {}} | super().write_tables(
+            folder, others
+        )
 
     def _is_own(self, folder: Path | None) -> bool:
-        return None not in (folder, self.folder) and Path(str(folder)).resolve() == Path(str(self.folder)).resolve()
+        return (
+            None not in (folder, self.folder)
+            and Path(str(folder)).resolve() == Path(str(self.folder)).resolve()
+        )
 
     def _view(self) -> "SweepView":
         from village_render.pages.sweep_view import SweepView

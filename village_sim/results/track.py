@@ -24,4 +24,6 @@ class TrackResult(Result):
         """Return the rates, the forecast and the undetected cases."""
         from village_render.pages.track import track_page
 
-        return track_page(self.facts["source"], self.facts, self.tables, str(self.files[FRAGMENT_FILE]))
+        return track_page(
+            self.facts["source"], self.facts, self.tables, str(self.files[FRAGMENT_FILE])
+        )

@@ -40,9 +40,9 @@ class Change(Parameters):
         int | None, About("Detections that lift it", stricter="lower", example=3)
     ] = Field(default=None, ge=1)
     """Lift it once the detections in `within_days` are fewer, and `for_days` have passed."""
-    contacts: Annotated[
-        Contacts | None, About("Contacts a day", stricter="lower", example=4)
-    ] = None
+    contacts: Annotated[Contacts | None, About("Contacts a day", stricter="lower", example=4)] = (
+        None
+    )
     """The new contacts a day."""
     test_cycle_days: Annotated[
         CycleDays | None, About("Test cycle", "days", "lower", example=3)

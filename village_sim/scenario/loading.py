@@ -79,7 +79,7 @@ def load_scenario(
     sources: dict[str, str] = {}
     for layer in layers:
         check_version(layer.values, layer.source)
-        given = {_RENAMED.get(key, key): value for key, value in layer.values.items()}
+        given = {_RENAMED.get(key, key): _unset_if_none(key, v) for key, v in layer.values.items()}
         for key in given:
             check_key(key, layer.source)
             for other in _SUPERSEDES.get(key, ()) if given[key] is not None else ():
@@ -99,6 +99,12 @@ def load_scenario(
 def preset_paths() -> dict[str, Path]:
     """Return the bundled scenarios by name."""
     return {path.stem: path for path in sorted(bundled_folder().glob("*.toml"))}
+
+
+def _unset_if_none(key: str, value: Any) -> Any:
+    """TOML has no null, so a file withdraws what an included one set by the text "none"."""
+    is_none = isinstance(value, str) and value.strip().lower() == "none"
+    return None if is_none and not key.startswith(("sweep.", "description")) else value
 
 
 def _sized_to_delegations(values: dict[str, Any], sources: dict[str, str]) -> Scenario:
@@ -142,7 +148,9 @@ def _check_changes(scenario: Scenario, source: str) -> None:
         if change.set:
             changed = load_scenario(scenario, {**change.set, "changes": []}, source=where)
             if len(changed.all_groups) != len(scenario.all_groups):
-                raise InputError(f"{where}: staff.prevalence cannot change from or to 0 in mid-run.")
+                raise InputError(
+                    f"{where}: staff.prevalence cannot change from or to 0 in mid-run."
+                )
             if changed.testing.scheduled and (change.test_cycle_days or NEVER) != NEVER:
                 load_scenario(changed, {"response.test_cycle_days": change.test_cycle_days})
 

@@ -10,7 +10,9 @@ from village_sim.scenario.limits import MAX_DAYS, MAX_POPULATION
 from village_sim.scenario.parameters import Day, InForce, Lowered, Parameters, Share, percent
 
 _EARLIER = ("response", "opening")
-RELEASE_IS_HARMLESS = "Without viral load a released case is never infectious, so early release looks harmless."
+RELEASE_IS_HARMLESS = (
+    "Without viral load a released case is never infectious, so early release looks harmless."
+)
 _ABROAD = "Exit screening protects the places that people go home to, which the model leaves out."
 _EATING = "The model lets a mask work while its wearer eats, which no real mask does."
 BUSES_ARE_EMPTY = "Without transport.buses nobody meets on a bus, so an open bus looks harmless."
@@ -54,20 +56,42 @@ class Testing(Parameters):
         default=0, ge=0, le=720
     )
     """Time from a scheduled test to its result, during which people carry on."""
-    isolation_days: Annotated[float, About("Isolation", "days", "higher", blind_spot=RELEASE_IS_HARMLESS, lifted_by="viral_load.preset")] = (
-        Field(default=10, gt=0, le=MAX_DAYS)
-    )
+    isolation_days: Annotated[
+        float,
+        About(
+            "Isolation",
+            "days",
+            "higher",
+            blind_spot=RELEASE_IS_HARMLESS,
+            lifted_by="viral_load.preset",
+        ),
+    ] = Field(default=10, gt=0, le=MAX_DAYS)
     """The length of a stay, whatever found the case. It holds people past their departure."""
     release: Annotated[
-        Literal["days", "negative"], Lowered, About("Release", blind_spot=RELEASE_IS_HARMLESS, lifted_by="viral_load.preset")
+        Literal["days", "negative"],
+        Lowered,
+        About("Release", blind_spot=RELEASE_IS_HARMLESS, lifted_by="viral_load.preset"),
     ] = "days"
     """After `isolation_days`, or after daily tests that are "negative"."""
     release_from_day: Annotated[
-        int, About("First test for release", "days", "higher", blind_spot=RELEASE_IS_HARMLESS, lifted_by="viral_load.preset")
+        int,
+        About(
+            "First test for release",
+            "days",
+            "higher",
+            blind_spot=RELEASE_IS_HARMLESS,
+            lifted_by="viral_load.preset",
+        ),
     ] = Field(default=5, ge=1, le=60)
     """The day of isolation on which those tests begin. An earlier one may fall on the rise."""
     release_negatives: Annotated[
-        int, About("Negatives for release", stricter="higher", blind_spot=RELEASE_IS_HARMLESS, lifted_by="viral_load.preset")
+        int,
+        About(
+            "Negatives for release",
+            stricter="higher",
+            blind_spot=RELEASE_IS_HARMLESS,
+            lifted_by="viral_load.preset",
+        ),
     ] = Field(default=2, ge=1, le=10)
     """How many in a row are needed."""
     release_kind: Annotated[TestKind | None, About("Test for release", example="antigen")] = None
@@ -85,9 +109,7 @@ class Testing(Parameters):
         if self.scheduled:
             yield (
                 "scheduled tests",
-                (
-                    f"specificity {percent(self.specificity)}; result after {self.delay_hours:g} h"
-                ),
+                (f"specificity {percent(self.specificity)}; result after {self.delay_hours:g} h"),
             )
 
 
@@ -180,7 +202,8 @@ class Arrivals(Parameters):
     ] = False
     """Test people as they leave, and hold the positives back."""
     test_days_before: Annotated[
-        float | None, About("Test before departure", "days", "lower", live=True, unset=math.inf, example=3)
+        float | None,
+        About("Test before departure", "days", "lower", live=True, unset=math.inf, example=3),
     ] = Field(default=None, ge=0, le=30)
     """Test people so long before they set out. The positives stay at home."""
     screening_kind: Annotated[
@@ -201,7 +224,11 @@ class Arrivals(Parameters):
             stay = f"for {self.stay_days} days" if self.stay_days else "until closing"
             yield travel, f"arriving on days {self.first_day} to {self.last_day}, staying {stay}"
         when = ["before setting out"] * (self.test_days_before is not None)
-        if when := when + ["on arrival"] * self.entry_screening + ["on leaving"] * self.exit_screening:
+        if (
+            when := when
+            + ["on arrival"] * self.entry_screening
+            + ["on leaving"] * self.exit_screening
+        ):
             yield "screening at entry or exit", f"a test {' and '.join(when)}"
 
     @model_validator(mode="after")
@@ -228,7 +255,10 @@ class Staff(Parameters):
     def in_force(self) -> InForce:
         """Yield infection from the host region."""
         if self.prevalence:
-            yield "infection of local staff", f"from a region with {percent(self.prevalence)} infected"
+            yield (
+                "infection of local staff",
+                f"from a region with {percent(self.prevalence)} infected",
+            )
 
 
 class Immunity(Parameters):
@@ -340,11 +370,21 @@ class Facilities(Parameters):
     """Rules for the shared places. Activity stays as calibrated without them."""
 
     dining_capacity: Annotated[
-        int | None, About("Dining capacity", "seats", "lower", moves=True, unset=math.inf, example=2000)
+        int | None,
+        About("Dining capacity", "seats", "lower", moves=True, unset=math.inf, example=2000),
     ] = Field(default=None, ge=1, le=MAX_POPULATION)
     """Most people who may hold a seat at once; the rest wait in their rooms."""
     dining_spacing: Annotated[
-        int, About("Gap between diners", "cells", "higher", moves=True, blind_spot=SPACING_IS_FLATTERED, flattered=True, lifted_by="air.quanta_per_hour")
+        int,
+        About(
+            "Gap between diners",
+            "cells",
+            "higher",
+            moves=True,
+            blind_spot=SPACING_IS_FLATTERED,
+            flattered=True,
+            lifted_by="air.quanta_per_hour",
+        ),
     ] = Field(default=0, ge=0, le=10)
     """Empty cells kept between the seats in use."""
     meal_shifts: Annotated[int, About("Meal shifts", stricter="higher", moves=True)] = Field(
@@ -354,7 +394,13 @@ class Facilities(Parameters):
     closed: Annotated[
         tuple[Facility, ...],
         BeforeValidator(_as_list),
-        About("Closed", stricter="higher", blind_spot=BUSES_ARE_EMPTY, lifted_by="transport.buses", blind_to=("bus",)),
+        About(
+            "Closed",
+            stricter="higher",
+            blind_spot=BUSES_ARE_EMPTY,
+            lifted_by="transport.buses",
+            blind_to=("bus",),
+        ),
     ] = ()
     """Any of "dining", "training", "plaza" and "bus". Without dining, people eat in their rooms."""
     start: Annotated[Start, About("Start of facility rules", stricter=_EARLIER)] = "opening"

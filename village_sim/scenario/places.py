@@ -36,7 +36,17 @@ class PlaceSettings(Parameters):
     closed: Annotated[bool, About("Closed", stricter="higher", moves=True, live=True)] = False
     """Nobody uses it. People go to the others of its kind."""
     spacing: Annotated[
-        int, About("Spacing", "cells", "higher", moves=True, live=True, blind_spot=SPACING_IS_FLATTERED, flattered=True, lifted_by="air.quanta_per_hour")
+        int,
+        About(
+            "Spacing",
+            "cells",
+            "higher",
+            moves=True,
+            live=True,
+            blind_spot=SPACING_IS_FLATTERED,
+            flattered=True,
+            lifted_by="air.quanta_per_hour",
+        ),
     ] = Field(default=0, ge=0, le=10)
     """Empty cells kept between the seats or spots in use."""
     air: Annotated[RoomAir, About("Air", example={"air_changes": 6})] = RoomAir()

@@ -57,7 +57,9 @@ def encoding_notes(names: Iterable[str | Path]) -> list[str]:
     paths = [Path(name) for name in names if Path(name).is_file()]
     guesses = ((path, decode(read_bytes(path), str(path), None)[1]) for path in paths)
     advice = "If its text looks wrong, save it as UTF-8."
-    return [f"{path} is not UTF-8, and was read as {page}. {advice}" for path, page in guesses if page]
+    return [
+        f"{path} is not UTF-8, and was read as {page}. {advice}" for path, page in guesses if page
+    ]
 
 
 def without_reading_options(error: InputError) -> str:

@@ -10,13 +10,13 @@ SCENARIO_FILE = "scenario.toml"
 MAP_FILE = "map.txt"
 
 
-def scenario_files(scenario: Scenario) -> dict[str, str]:
+def scenario_files(scenario: Scenario, stem: str | None = None) -> dict[str, str]:
     """Return the text of scenario.toml, with every value spelled out, and of its own map."""
     values = scenario.model_dump(exclude_none=True)
     values["format_version"], files = FORMAT_VERSION, {}
     if (map_text := values["village"].pop("map_text", None)) is not None:
-        values["village"]["map"] = MAP_FILE
-        files[MAP_FILE] = map_text.rstrip() + "\n"
+        values["village"]["map"] = name = f"{stem}-{MAP_FILE}" if stem else MAP_FILE
+        files[name] = map_text.rstrip() + "\n"
     # The values are saved and the links are not: a later release may bundle newer tables.
     origins = {
         "disease.beta follows from the fit for": values["disease"].pop("beta_from", None),
@@ -24,7 +24,7 @@ def scenario_files(scenario: Scenario) -> dict[str, str]:
         "arrivals.delegations come from": values["arrivals"].pop("table", None),
     }
     header = "".join(f"# {what} {origin!r}\n" for what, origin in origins.items() if origin)
-    return {SCENARIO_FILE: header + tomli_w.dumps(values), **files}
+    return {f"{stem}.toml" if stem else SCENARIO_FILE: header + tomli_w.dumps(values), **files}
 
 
 def scenario_parameters(scenario: Scenario) -> dict[str, Any]:

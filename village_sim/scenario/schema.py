@@ -27,9 +27,9 @@ Verbatim = Annotated[str, StringConstraints(strip_whitespace=False)]  # so that 
 class Baseline(Parameters):
     """Life before the response."""
 
-    contacts: Annotated[
-        Contacts, About("Contacts a day before the response", stricter="lower")
-    ] = 11.0
+    contacts: Annotated[Contacts, About("Contacts a day before the response", stricter="lower")] = (
+        11.0
+    )
     """Contacts a person has a day. One contact is 15 minutes in neighbouring cells."""
     removal_rate: Annotated[float, About("Removal without tests", "a day")] = Field(
         default=0.07, ge=0, le=100
@@ -59,9 +59,7 @@ class Response(Parameters):
         CycleDays, About("Test cycle", "days", "lower", phrase="a test every {}")
     ] = 5.0
     """Days between tests, or "never". Removal is at 1/cycle, or the baseline rate if faster."""
-    activity: Annotated[
-        Share | None, About("Outings taken", SHARE, "lower", example=0.6)
-    ] = None
+    activity: Annotated[Share | None, About("Outings taken", SHARE, "lower", example=0.6)] = None
     """As `baseline.activity`."""
 
 

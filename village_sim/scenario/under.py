@@ -40,9 +40,7 @@ def scenario_under(scenario: Scenario, policy: Policy) -> Scenario:
 
 def without_restrictions(scenario: Scenario) -> Scenario:
     """Return the scenario with no rule that changes where people go."""
-    places = [
-        place.model_copy(update={"closed": False, "spacing": 0}) for place in scenario.places
-    ]
+    places = [place.model_copy(update={"closed": False, "spacing": 0}) for place in scenario.places]
     groups = _each(scenario.groups, activity=1.0)
     return scenario.model_copy(
         update={"facilities": Facilities(), "groups": groups, "places": tuple(places)}

@@ -105,7 +105,9 @@ class Grounds:
         parts = (self.site.map.symbols, self.cells, self.spots, self.homes, self.people.group)
         return hashlib.sha256(b"".join(part.tobytes() for part in parts)).hexdigest()
 
-    def coordinates(self, cells: NDArray[np.integer]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    def coordinates(
+        self, cells: NDArray[np.integer]
+    ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """Return x and y of flat cells. Those of buses and venues are at the gate."""
         x, y = self.site.coordinates(cells)
         if (beyond := y >= self.site.map.height).any():
@@ -113,7 +115,9 @@ class Grounds:
             x[beyond], y[beyond] = gates[len(gates) // 2]
         return x, y
 
-    def _with_annex(self, on_map: NDArray[np.integer], around: int, seats: object, kind: type) -> NDArray:
+    def _with_annex(
+        self, on_map: NDArray[np.integer], around: int, seats: object, kind: type
+    ) -> NDArray:
         below = max(int(self.spots["y"].max()) + 2 - len(on_map), 1)
         flat = np.pad(on_map, ((1, below), (1, 1)), constant_values=around).astype(kind).ravel()
         flat[self.spot_cells] = seats

@@ -99,46 +99,6 @@ def _places_of(village_map: VillageMap, kind: PlaceKind) -> Iterator[NamedPlace]
         yield NamedPlace(kind, outline, spots.astype(np.int16), PlaceSettings(name=name))
 
 
-@dataclass(frozen=True)
-class Facility:
-    """A shared place. Names are numbered where a map has several of a kind."""
-
-    name: str
-    place: Place
-    area: Rectangle  # around its seats or spots; for a clinic, its building if it has one
-    cells: int  # seats, spots or doors
-
-
-@dataclass(frozen=True)
-class Residence:
-    """One residence door, and the solid block behind it if there is one."""
-
-    name: str
-    door: tuple[int, int]
-    building: Rectangle | None
-
-
-class MapLabels(NamedTuple):
-    """The places of a map, as the live view takes them."""
-
-    facilities: list[Facility]
-    residences: list[Residence]
-
-
-def map_labels(village_map: VillageMap) -> MapLabels:
-    """Find the facilities and residences of any map."""
-    labels = MapLabels([], [])
-    for found in find_places(village_map):
-        if found.place == Place.RESIDENCE:
-            doors = found.spots.tolist()
-            labels.residences.extend(Residence(found.name, (x, y), found.outline) for x, y in doors)
-        else:
-            labels.facilities.append(
-                Facility(found.name, found.place, found.outline, len(found.spots))
-            )
-    return labels
-
-
 def _building_behind(solid: NDArray[np.bool_], x: int, y: int) -> Rectangle | None:
     """Return the largest block that touches a door. A wall one cell thick is no building."""
     blocks = []

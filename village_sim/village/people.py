@@ -77,9 +77,15 @@ def _divided(
     countries, prevalences, arrival_days, departure_days = zip(*teams, strict=True)
     group, team_of, sizes = np.array(parts, np.int64).T
     cohorts = np.zeros(len(parts), COHORT)
-    cohorts["end"], cohorts["first"], cohorts["group"] = sizes.cumsum(), sizes.cumsum() - sizes, group
+    cohorts["end"], cohorts["first"], cohorts["group"] = (
+        sizes.cumsum(),
+        sizes.cumsum() - sizes,
+        group,
+    )
     for field, values in zip(
-        ("prevalence", "arrives", "leaves"), (prevalences, arrival_days, departure_days), strict=True
+        ("prevalence", "arrives", "leaves"),
+        (prevalences, arrival_days, departure_days),
+        strict=True,
     ):
         cohorts[field] = np.array(values)[team_of]
 

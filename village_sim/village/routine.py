@@ -95,7 +95,11 @@ def _places(scenario: Scenario, grounds: Grounds) -> tuple[Rows, NDArray[np.bool
     """Return each room's hours and limit, and which spots are in use."""
     facilities, per_minute = scenario.facilities, 60 / scenario.village.tick_seconds
     places, usable = np.zeros(len(grounds.kinds), state.PLACE), np.ones(len(grounds.spots), bool)
-    places["closes"], places["exclusive"], places["limit"] = NEVER, True, np.diff(grounds.first_spot)
+    places["closes"], places["exclusive"], places["limit"] = (
+        NEVER,
+        True,
+        np.diff(grounds.first_spot),
+    )
     for index, place in enumerate(grounds.site.places):
         if place.place == Place.RESIDENCE:
             break
@@ -104,7 +108,9 @@ def _places(scenario: Scenario, grounds: Grounds) -> tuple[Rows, NDArray[np.bool
         at = np.column_stack([grounds.spots["x"][own], grounds.spots["y"][own]])
         usable[own] = keep_apart(at - at.min(axis=0), spacing) & (not rules.closed)
         row["exclusive"] = place.kind.use == Use.HOLD
-        row["limit"] = min(usable[own].sum() if row["exclusive"] else NEVER, rules.capacity or NEVER)
+        row["limit"] = min(
+            usable[own].sum() if row["exclusive"] else NEVER, rules.capacity or NEVER
+        )
         row["opens"] = minute_of_day(rules.opens or "00:00") * per_minute
         row["closes"] = minute_of_day(rules.closes) * per_minute if rules.closes else NEVER
     dining = grounds.kinds == Place.DINING

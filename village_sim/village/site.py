@@ -12,9 +12,9 @@ from village_sim.scenario import Scenario
 from village_sim.scenario.places import PlaceSettings
 from village_sim.village.generate import generate_map
 from village_sim.village.labels import NamedPlace, find_places, place_of_cells
+from village_sim.village.map import VillageMap, parse_map
 from village_sim.village.named_places import door_shares, name_places
 from village_sim.village.places import DESTINATIONS
-from village_sim.village.map import VillageMap, parse_map
 from village_sim.village.routes import build_routes
 from village_sim.village.seating import seats_by_table
 

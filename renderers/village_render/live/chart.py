@@ -24,6 +24,8 @@ def draw_chart(
     odes = [(plan.ode_infected, theme.TEXT, "ODE")]
     if plan.unchanged_ode_infected is not None:
         odes.append((plan.unchanged_ode_infected, _UNCHANGED, "as planned"))
+    if stage.ode_is_partial:  # it would be another model's curve
+        odes = []
     highest = max(1, (exposed + infectious).max(), *(curve.max() for curve, _, _ in odes))
     step = _round_step(highest / 4)
     ceiling = step * math.ceil(highest / step)

@@ -46,7 +46,7 @@ class Canvas:
         position: tuple[NDArray[np.number], NDArray[np.number]],
         *,
         infected: bool,
-        by_behaviour: bool,
+        colouring: str,
         scale: float,
     ) -> None:
         """Draw the infected who are on the grid, larger and outlined, or else the others."""
@@ -57,8 +57,8 @@ class Canvas:
         centres = (top[seen] + _BORDER_PIXELS).astype(np.intp) * stride
         centres += (left[seen] + _BORDER_PIXELS).astype(np.intp)
 
-        colours = theme.BEHAVIOUR_COLOURS if by_behaviour else theme.HEALTH_COLOURS
-        colour = (people.behaviour if by_behaviour else people.health)[shown].astype(np.intp)
+        colours = theme.COLOURINGS[colouring]
+        colour = getattr(people, colouring)[shown].astype(np.intp)
         close = camera.scale >= HEADINGS_FROM_SCALE
         heading = 3 * people.vy[shown] + people.vx[shown] + _STILL
         if not close:

@@ -6,10 +6,11 @@ import pygame
 
 from village_render.live import theme
 from village_render.live.camera import Camera
-from village_render.live.source import BEHAVIOURS, HEALTH, Cell, Followed, Frame, Moment
+from village_render.live.source import BEHAVIOURS, HEALTH, Cell, Curve, Followed, Frame, Moment
 
 _TRAIL_POINTS = 400
 _LONGEST_STRIDE = 12  # cells; a straight line over more would pass through buildings
+_CURVE_HEIGHT = 78
 CARD_WIDTH = 272
 _ROW = 38
 _ARROWS = {(1, 0): " →", (-1, 0): " ←", (0, 1): " ↓", (0, -1): " ↑"}
@@ -39,7 +40,7 @@ class Trail:
 
 
 def draw_route(
-    pen: theme.Pen, camera: Camera, followed: Followed, trail: Trail, at: tuple[float, float]
+    pen: theme.Pen, camera: Camera, followed: Curve, Followed, trail: Trail, at: tuple[float, float]
 ) -> None:
     """Draw the trail, a line through the waypoint to the target, and a ring round the person."""
     here = pygame.Vector2(camera.cell_centre(*at))
@@ -90,7 +91,9 @@ def _draw_aim(
 def draw_card(pen: theme.Pen, moment: Moment, followed: Followed) -> pygame.Rect:
     """Describe the person in a corner of the map, and return the area covered."""
     left, right, inner = 26, CARD_WIDTH - 2, CARD_WIDTH - 28
-    area = pen.card(12, 12, CARD_WIDTH, 104 + _ROW * len(followed.stack))
+    area = pen.card(
+        12, 12, CARD_WIDTH, 104 + _ROW * len(followed.stack) + _CURVE_HEIGHT * bool(followed.curve)
+    )
     health = int(moment.people.health[followed.person])
     pen.text(f"Person {followed.person}", left, 33, 15, bold=True)
     pen.text(HEALTH[health], right, 33, 13, theme.HEALTH_COLOURS[health], align=1)
@@ -107,7 +110,23 @@ def draw_card(pen: theme.Pen, moment: Moment, followed: Followed) -> pygame.Rect
         if row == 0:
             velocity = "velocity ({}, {})".format(*frame.velocity) + _ARROWS.get(frame.velocity, "")
             pen.text(velocity, right, top + 11, 12, align=1)
+    if followed.curve:
+        _draw_curve(pen, followed.curve, left, 108 + _ROW * len(followed.stack), inner)
     return area
+
+
+def _draw_curve(pen: theme.Pen, curve: Curve, left: float, top: float, width: float) -> None:
+    def point(day: float, load: float) -> list[float]:
+        x = left + width * min(max(day / curve.days[-1], 0), 1)
+        return [
+            x * pen.scale,
+            (top + _CURVE_HEIGHT - 6 - load * (_CURVE_HEIGHT - 24) / 11) * pen.scale,
+        ]
+
+    pen.text("VIRAL LOAD: INFECTIOUS ABOVE THE LINE", left, top + 8, 10, theme.MUTED, bold=True)
+    pen.stroke([point(day, curve.infectious_above) for day in (0, curve.days[-1])], theme.MUTED, 1)
+    pen.stroke([point(*pair) for pair in zip(curve.days, curve.loads, strict=True)], theme.EXPOSED)
+    pen.stroke([point(curve.now, load) for load in (0, 11)], theme.TEXT, 1)
 
 
 def _colour(frame: Frame) -> theme.Colour:

@@ -44,7 +44,7 @@ class Interaction:
             Action.MORE_CONTACTS: partial(player.move_lever, "contacts", 1),
             Action.SHORTER_CYCLE: partial(player.move_lever, "test_cycle_days", -1),
             Action.LONGER_CYCLE: partial(player.move_lever, "test_cycle_days", 1),
-            Action.COLOURS: partial(_toggle, viewer, "by_behaviour"),
+            Action.COLOURS: viewer.next_colouring,
             Action.HEAT: self._next_heat,
             Action.ZOOM_IN: partial(camera.zoom, _ZOOM_STEP**2),
             Action.ZOOM_OUT: partial(camera.zoom, _ZOOM_STEP**-2),

@@ -1,11 +1,16 @@
 """What lies over the map for a while: progress, notices and the help."""
 
+from collections.abc import Sequence
+
 from village_render.live import theme
+from village_render.live.camera import Camera
 from village_render.live.controls import HELP
+from village_render.live.source import Air
 from village_render.live.tasks import Task
 
 _HELP_WIDTH, _HELP_HEIGHT = 640, 470
 _LEFT_SECTIONS = 3
+_MOST_ROOMS, _STUFFY_PPM, _STALE_PPM = 8, 1000, 1500
 ABOUT = (
     "Each dot is a person, walking between their room, meals, training, the plaza and the bus. "
     "The virus passes only between neighbouring cells, so it spreads where people sit together. "
@@ -59,3 +64,24 @@ def draw_help(pen: theme.Pen) -> None:
                 pen.text(key, x, y, 13, theme.ACCENT, bold=True)
                 pen.text(meaning, x + indent, y)
             y += 34
+
+
+def draw_air(pen: theme.Pen, camera: Camera, rooms: Sequence[Air]) -> None:
+    """Show the CO₂ of the stalest rooms, and how many who are infectious sit in each."""
+    for room in rooms[:_MOST_ROOMS]:
+        left, top, width, height = room.box
+        colour = (
+            theme.INFECTIOUS
+            if room.ppm > _STALE_PPM
+            else theme.PENDING
+            if room.ppm > _STUFFY_PPM
+            else theme.TEXT
+        )
+        text = f"CO₂ {room.ppm:,.0f} ppm" + f" · {room.infectious} infectious" * bool(
+            room.infectious
+        )
+        words = theme.lettering(text, pen.pixels(11), colour)
+        plate = theme.tile(words, pen.pixels(5), pen.pixels(1), theme.BACKDROP, 215)
+        pen.surface.blit(
+            plate, plate.get_rect(center=camera.to_view(left + width / 2, top + height / 2))
+        )

@@ -51,11 +51,9 @@ class Panel:
         counts = np.bincount(moment.people.health, minlength=len(HEALTH))
         self._clock(moment, show_seconds)
         self._counts(moment, counts.tolist())
-        self._rates(moment, counts[0] / self.stage.population)
+        self._rates(moment)
         self._measures(moment.plan)
         self._heading("EXPOSED + INFECTIOUS")
-        if self.stage.ode_is_partial:
-            pen.text("ODE omits some effects", self.right, self.y - 13, 11, theme.PENDING, align=1)
         area = pygame.FRect(self.left, self.y, self.width, pen.height - self.y - 10)
         draw_chart(pen, area, self.stage, moment, counts[1:3])
 
@@ -104,16 +102,16 @@ class Panel:
             pen.text(f"{count:,}", self.right, self.y + 11, 12, theme.MUTED, align=1)
             self.y += 19
 
-    def _rates(self, moment: Moment, susceptible_share: float) -> None:
-        pen, r0 = self.pen, moment.plan.r0
-        rt = r0 * susceptible_share if susceptible_share else 0.0
+    def _rates(self, moment: Moment) -> None:
+        pen, rt = self.pen, moment.counted_r
         when = "yesterday" if moment.tick >= self.stage.ticks_per_day else "so far today"
-        tiles = (
+        tiles = [
             ("contacts", f"{moment.contacts:.1f}", when, theme.TEXT),
-            ("ℜ₀", _ratio(r0), "by the ODE", theme.TEXT),
-            ("ℜ(t)", _ratio(rt), "ℜ₀ × S/N", theme.INFECTIOUS if rt > 1 else theme.TEXT),
-        )
-        width, top = (self.width - 12) / 3, self.y + (12 if self.roomy else 6)
+            ("ℜ(t)", _ratio(rt), "counted", theme.INFECTIOUS if rt > 1 else theme.TEXT),
+        ]
+        if not self.stage.ode_is_partial:
+            tiles.insert(1, ("ℜ₀", _ratio(moment.plan.r0), "by the ODE", theme.TEXT))
+        width, top = (self.width + 6) / len(tiles) - 6, self.y + (12 if self.roomy else 6)
         for column, (name, value, note, colour) in enumerate(tiles):
             left = self.left + column * (width + 6)
             pen.box(left, top, width, 66, theme.RAISED)
@@ -158,6 +156,8 @@ class Panel:
 
 
 def _ratio(value: float) -> str:
+    if math.isnan(value):
+        return "–"
     return "∞" if math.isinf(value) else f"{value:.2f}" if value < 100 else f"{value:.3g}"
 
 

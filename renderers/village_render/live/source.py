@@ -1,6 +1,6 @@
 """What the live view needs from a simulation: plain arrays, and a few things to ask of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Literal, NamedTuple, Protocol, TypeAlias
@@ -69,6 +69,8 @@ class Stage:
     first_outing_tick: int
     last_outing_tick: int
     ode_is_partial: bool  # whether the scenario has effects that the ODE leaves out
+    groups: tuple[str, ...] = ()  # what `People.group` indexes
+    credit: str = ""  # for the map
 
     @property
     def tick_seconds(self) -> float:
@@ -111,6 +113,10 @@ class People(Protocol):
     def health(self) -> NDArray[np.uint8]:
         """The compartment."""
 
+    @property
+    def group(self) -> NDArray[np.int64]:
+        """The group."""
+
 
 class Frame(NamedTuple):
     """One behaviour of a stack. The target of an "avoid" is its waypoint."""
@@ -121,6 +127,24 @@ class Frame(NamedTuple):
     place: str  # where the target lies, in words
 
 
+class Curve(NamedTuple):
+    """A case's viral load."""
+
+    days: NDArray[np.float64]
+    loads: NDArray[np.float64]
+    now: float
+    infectious_above: float
+
+
+class Air(NamedTuple):
+    """The air of one room."""
+
+    name: str
+    box: Box
+    ppm: float  # of CO₂
+    infectious: int  # people seated in it
+
+
 class Followed(NamedTuple):
     """One person in detail."""
 
@@ -128,6 +152,7 @@ class Followed(NamedTuple):
     team: str
     whereabouts: str
     stack: list[Frame]  # the one that acts comes last
+    curve: Curve | None = None
 
 
 class Levers(NamedTuple):
@@ -173,6 +198,8 @@ class Moment:
     isolated: int
     contacts: float  # measured: yesterday's, or on day 0 those so far
     followed: Followed | None = None
+    counted_r: float = float("nan")  # from the last days' transmissions
+    air: Sequence[Air] = ()
 
 
 class Source(Protocol):

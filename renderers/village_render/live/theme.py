@@ -38,6 +38,14 @@ PENDING = rgb(palette.YELLOW)
 # The reports' hues, lightened for a dark ground. Size and shape tell the infected apart too.
 HEALTH_COLOURS = (rgb("#6CB4E8"), rgb("#FFC23D"), rgb("#FF5C38"), rgb("#2FBF95"))
 BEHAVIOUR_COLOURS = tuple(map(rgb, ("#8593A6", "#E58FC0", palette.SKY, palette.YELLOW, "#FF5C38")))
+_GROUP_COLOURS = tuple(
+    map(rgb, ("#6CB4E8", "#E58FC0", palette.YELLOW, "#2FBF95", "#FF5C38", "#FFFFFF", "#8593A6"))
+)
+COLOURINGS = {  # by the attribute of `People` that each shows
+    "health": HEALTH_COLOURS,
+    "behaviour": BEHAVIOUR_COLOURS,
+    "group": _GROUP_COLOURS * 15,
+}
 EXPOSED, INFECTIOUS = HEALTH_COLOURS[1:3]
 
 

@@ -1,6 +1,7 @@
 """The strip under the map: what the marks mean, and the buttons."""
 
 import math
+from collections.abc import Sequence
 
 import pygame
 
@@ -27,13 +28,14 @@ def speed_text(speed: float) -> str:
 
 
 def draw_toolbar(
-    pen: theme.Pen, buttons: Buttons, width: float, player: Player, by_behaviour: bool
+    pen: theme.Pen, buttons: Buttons, width: float, player: Player, colouring: str
 ) -> None:
     """Draw the strip along the bottom, from the left edge."""
     top = pen.height - TOOLBAR_HEIGHT
     pen.box(0, top, width + 1, TOOLBAR_HEIGHT + 1, theme.PANEL, 0)
     pen.box(0, top, width + 1, 1, theme.LINE, 0)
-    _legend(pen, top + 17, width, by_behaviour, player.heat)
+    names = {"health": HEALTH, "behaviour": BEHAVIOURS, "group": player.source.stage.groups}
+    _legend(pen, top + 17, width, colouring, names[colouring], player.heat)
 
     wide, x, y = width >= _WIDE, float(_MARGIN), top + 33
 
@@ -48,21 +50,23 @@ def draw_toolbar(
     x += 71
     button(Action.FASTER, "+", 28)
     button(Action.NEXT_DAY, "Next day", 74)
-    colours, heat = "behaviour" if by_behaviour else "health", player.heat or "off"
+    colours, heat = colouring, player.heat or "off"
     if wide:
         button(Action.RESTART, "Restart", 66)
         x = width - _MARGIN - 410
         button(Action.FOLLOW_A_CASE, "Follow", 60, player.follow is not None)
-        button(Action.COLOURS, f"Colour: {colours}", 136, by_behaviour)
+        button(Action.COLOURS, f"Colour: {colours}", 136, colouring != "health")
         button(Action.HEAT, f"Heat map: {heat}", 150, player.heat is not None)
     else:
         x = width - _MARGIN - 164
-        button(Action.COLOURS, "Colour", 58, by_behaviour)
+        button(Action.COLOURS, "Colour", 58, colouring != "health")
         button(Action.HEAT, "Heat", 47, player.heat is not None)
     button(Action.HELP, "Help", 49)
 
 
-def _legend(pen: theme.Pen, y: float, width: float, by_behaviour: bool, heat: Heat | None) -> None:
+def _legend(
+    pen: theme.Pen, y: float, width: float, colouring: str, names: Sequence[str], heat: Heat | None
+) -> None:
     x = float(_MARGIN)
 
     def caption(text: str, mark_width: float) -> None:
@@ -80,14 +84,13 @@ def _legend(pen: theme.Pen, y: float, width: float, by_behaviour: bool, heat: He
         )
         pen.surface.blit(pygame.transform.scale(ramp, area.size), area)
         caption(f"many {heat} so far", 70)
-    names = BEHAVIOURS if by_behaviour else HEALTH
-    colours = theme.BEHAVIOUR_COLOURS if by_behaviour else theme.HEALTH_COLOURS
+    colours = theme.COLOURINGS[colouring][: len(names)]
     for name, colour in zip(names, colours, strict=True):
         infected = name in ("exposed", "infectious")
-        if (infected or by_behaviour or not heat) and fits(name):
+        if (infected or colouring != "health" or not heat) and fits(name):
             pen.dot(x + 5, y, 5 if infected else 3, colour)
             caption(name, 10)
-    if by_behaviour and fits("infected: larger"):
+    if colouring != "health" and fits("infected: larger"):
         pen.dot(x + 5, y, 5, theme.MUTED)
         caption("infected: larger", 10)
     if fits("transmission"):

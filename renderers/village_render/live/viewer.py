@@ -33,7 +33,7 @@ class Viewer:
 
     def __init__(self, player: Player, size: tuple[int, int] = DEFAULT_SIZE) -> None:
         self.player, self.stage = player, player.stage
-        self.by_behaviour = False
+        self.colouring = "health"
         self.help_shown = False
         self.closing_notice = "The village has closed."
         self.tracking = False  # whether the camera stays on the followed person
@@ -61,6 +61,11 @@ class Viewer:
             self.player.speed = min(self.player.speed, _FOLLOW_SPEED)
         self.camera.zoom(max(1, _FOLLOW_SCALE * self.scale / self.camera.scale))
 
+    def next_colouring(self) -> None:
+        """Colour people by the next thing: health, behaviour, and their group if there are any."""
+        choices = list(theme.COLOURINGS)[: 3 if len(self.stage.groups) > 1 else 2]
+        self.colouring = choices[(list(theme.COLOURINGS).index(self.colouring) + 1) % len(choices)]
+
     def draw(self, surface: pygame.Surface, seconds: float) -> None:
         """Draw the frame that comes `seconds` after the last."""
         if surface.get_size() != self.size:
@@ -76,7 +81,7 @@ class Viewer:
 
         pen = theme.Pen(surface, self.scale)
         self.buttons.areas.clear()
-        draw_toolbar(pen, self.buttons, pen.width - PANEL_WIDTH, player, self.by_behaviour)
+        draw_toolbar(pen, self.buttons, pen.width - PANEL_WIDTH, player, self.colouring)
         show_seconds = player.paused or player.speed < 60
         Panel(pen, self.buttons, self.stage).draw(scene.moment if scene else None, show_seconds)
         if self.help_shown:
@@ -103,6 +108,8 @@ class Viewer:
             self._ground.draw(pen.surface, camera)
             self.residences.draw(pen, camera, None)
             self.names.draw(pen, camera)
+        if self.stage.credit:
+            pen.text(self.stage.credit, pen.width - 8, pen.height - 10, 11, theme.MUTED, align=1)
         if task := player.task:
             overlays.draw_task(pen, task, self._seconds)
         elif notice := self.notice:
@@ -120,10 +127,11 @@ class Viewer:
         self._ground.draw(pen.surface, camera)
         self.residences.draw(pen, camera, people)
         draw = partial(self._canvas.draw_people, camera, people, (x, y), scale=self.scale)
-        if self._heat_levels is None or self.by_behaviour:
-            draw(infected=False, by_behaviour=self.by_behaviour)
+        if self._heat_levels is None or self.colouring != "health":
+            draw(infected=False, colouring=self.colouring)
         self.names.draw(pen, camera)
-        draw(infected=True, by_behaviour=self.by_behaviour)
+        draw(infected=True, colouring=self.colouring)
+        overlays.draw_air(pen, camera, moment.air)
         lasting = max(_SHORTEST_FLASH_TICKS, FLASH_SECONDS * self.player.ticks_per_second)
         draw_flashes(pen, camera, moment.infections, moment.tick - 1 + scene.glide, lasting)
         self.trail.extend(moment)

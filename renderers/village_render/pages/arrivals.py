@@ -1,11 +1,10 @@
 """The report of `arrivals`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
-from functools import partial
-
 import pandas as pd
 from numpy.typing import NDArray
 

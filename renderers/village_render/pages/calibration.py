@@ -1,7 +1,5 @@
 """The report of a calibration."""
 
-from collections.abc import Mapping
-from typing import Any
 from functools import partial
 
 import pandas as pd

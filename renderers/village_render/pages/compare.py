@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
@@ -150,7 +150,10 @@ def _error_table(page: ComparePage) -> pd.DataFrame:
             error = with_interval(row, "error", format_change)
         name = _QUANTITIES[row["quantity"]].format(row["day"])
         rows.append((name, format_count(row["ode"]), with_interval(row, "abm"), error))
-    return pd.DataFrame(rows, columns=["", "ODE (another model)" if page.left_out else "ODE", "Agents", "Difference"])
+    return pd.DataFrame(
+        rows,
+        columns=["", "ODE (another model)" if page.left_out else "ODE", "Agents", "Difference"],
+    )
 
 
 def _error_caption(page: ComparePage) -> str:
@@ -177,8 +180,8 @@ def _compartments(page: ComparePage) -> Section:
 def _odds(page: ComparePage) -> Section:
     def histogram(column: str, quantity: str, title: str, x_label: str) -> Any:
         samples = page.runs[column].to_numpy(), page.well_mixed[column].to_numpy()
-        return partial(plots.plot_distribution, 
-            title, x_label, *samples, page.curve(quantity)["ode"].iloc[-1]
+        return partial(
+            plots.plot_distribution, title, x_label, *samples, page.curve(quantity)["ode"].iloc[-1]
         )
 
     infected, day = "cumulative_infections", page.parameters["days"]
@@ -214,7 +217,9 @@ def _reproduction(page: ComparePage) -> Section:
     ]
     last = page.policies.iloc[-1]
     if page.left_out:
-        text = ["The dashed line is another model's. Only the counted points describe this village."]
+        text = [
+            "The dashed line is another model's. Only the counted points describe this village."
+        ]
     elif last["r0"] > 1 and last["critical_contacts"] > 0 and len(text) == len(page.policies):
         text.append(
             f"It would be 1 at {last['critical_contacts']:.2f} contacts; the threshold command "

@@ -1,8 +1,8 @@
 """The report of `fit`."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
@@ -30,18 +30,20 @@ _METHOD = (
 )
 
 
-def fit_page(
-    fits: pd.DataFrame, curves: pd.DataFrame, parameters: Mapping[str, Any]
-) -> Page:
+def fit_page(fits: pd.DataFrame, curves: pd.DataFrame, parameters: Mapping[str, Any]) -> Page:
     """Return the page for the tables of fits.csv and curves.csv."""
     fitted = fits.dropna(subset="beta")
     largest = fitted.nlargest(_MOST_INTERVALS, "last_cases") if len(fitted) else fitted
     plots = []
     if len(fitted) > _MOST_INTERVALS:
-        plots.append(Plot("r0", partial(plot_spread, fitted), "Every country that could be fitted."))
+        plots.append(
+            Plot("r0", partial(plot_spread, fitted), "Every country that could be fitted.")
+        )
     if len(fitted) > 1:
         which = f"the {len(largest)} with the most cases" if len(fitted) > len(largest) else "each"
-        plots.append(Plot("beta", partial(plot_intervals, largest), f"Both 95% intervals for {which}."))
+        plots.append(
+            Plot("beta", partial(plot_intervals, largest), f"Both 95% intervals for {which}.")
+        )
     for number, fit in enumerate(largest.head(_MOST_CURVES).itertuples(), 1):
         figure = partial(plot_fit, fit.country, curves[curves["country"] == fit.country])
         plots.append(Plot(f"fit-{number}", figure, f"β = {fit.beta:.4f} ({fit.status})."))

@@ -1,8 +1,7 @@
 """The report of `village-sim forecast`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
-from functools import partial
 
 import pandas as pd
 
@@ -34,7 +33,9 @@ def forecast_page(
     ]
     parameters = {key: summary[key] for key in ("source", "until", "horizon_days", "interval")}
     training = {k: v for k, v in summary["training"].items() if k != "validation_errors"}
-    return Page(f"Case forecast from {summary['until']}", sections, parameters | {"training": training})
+    return Page(
+        f"Case forecast from {summary['until']}", sections, parameters | {"training": training}
+    )
 
 
 def forecast_answer(summary: Mapping[str, Any], tiers: pd.DataFrame) -> str:

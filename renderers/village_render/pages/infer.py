@@ -1,15 +1,15 @@
 """The report of `infer`."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
 from village_render.plots.infer import plot_fitted_counts, plot_posteriors
 from village_render.report import Page, Plot, ReportTable, Section
 
-_TITLES = {
+TITLES = {
     "onsets": "New onsets of symptoms",
     "detected": "New detections",
     "infections": "New infections",
@@ -40,7 +40,7 @@ def infer_page(
     plots = [
         Plot(
             f"fit-{series}",
-            partial(plot_fitted_counts, _TITLES[series], curves[curves["series"] == series]),
+            partial(plot_fitted_counts, TITLES[series], curves[curves["series"] == series]),
             f"'{columns}' of {settings['data']}. The best runs are the {fit['kept_runs']:,} "
             "nearest the data. New runs are those of scenario.toml that took off.",
         )

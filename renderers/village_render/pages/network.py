@@ -1,12 +1,10 @@
 """The report of `village-sim network`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from functools import partial
-
 import pandas as pd
 
 from village_render.plots import network as plots

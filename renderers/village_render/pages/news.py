@@ -2,13 +2,12 @@
 
 from collections.abc import Mapping
 from typing import Any
-from functools import partial
 
 import pandas as pd
 
 from village_render.plots import news as plots
 from village_render.plots.news import LANGUAGE_NAMES
-from village_render.report import Page, Plot, ReportTable, Section
+from village_render.report import Plot, ReportTable, Section
 
 _WORDS_A_MONTH = 10
 _WORDS_PLOTTED = 15

@@ -5,14 +5,12 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from functools import partial
-
 import pandas as pd
 from numpy.typing import NDArray
 
 from village_render.formats import format_number
 from village_render.plots import regions as plots
-from village_render.report import Page, Plot, ReportTable, Section
+from village_render.report import Plot, ReportTable, Section
 
 _HEADINGS = {
     "region": "Region",

@@ -1,7 +1,5 @@
 """The report of `reproduce`. The tables are those of the CSV files with the same names."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
 from functools import partial
 
 import pandas as pd

@@ -63,7 +63,9 @@ def run_page(page: RunPage) -> Page:
     if "delegations" in tables:
         sections.append(delegation_section(tables["delegations"], len(page.runs)))
     follows_ode = page.ode is not None
-    sections += measure_sections(page.policies, page.measures, page.measured, page.parameters, follows_ode)
+    sections += measure_sections(
+        page.policies, page.measures, page.measured, page.parameters, follows_ode
+    )
     return Page("Village run", sections, page.parameters)
 
 
@@ -87,11 +89,16 @@ def _course(page: RunPage) -> Section:
     for column in dict.fromkeys([*_FIRST, *page.labels]):
         values = page.runs.get(column)
         if values is not None and (column == _FIRST[0] or values.any()):
-            row = {"Outcome": page.labels[column], "Mean" if many else "Agents": format_count(values.mean())}
+            row = {
+                "Outcome": page.labels[column],
+                "Mean" if many else "Agents": format_count(values.mean()),
+            }
             if many:
                 row["95% interval"] = _span(page.intervals[column])
                 row["90% of runs"] = _span(central_runs(values))
-            rows.append(row | {"ODE": format_count(ode[column]) if column in ode else "–"} if ode else row)
+            rows.append(
+                row | {"ODE": format_count(ode[column]) if column in ode else "–"} if ode else row
+            )
     return Section("The outbreak", plots=plots, tables=[ReportTable(pd.DataFrame(rows))])
 
 
@@ -111,14 +118,22 @@ def _spread(page: RunPage) -> list[Section]:
     at_doors += " Buses and venues are shown at the gate." * ("venue" in places)
     plots = [
         Plot("infection-map", where, f"Where the newly infected person was.{at_doors}"),
-        Plot("places", partial(plot_places, places, kinds), "A place includes the two cells around it."),
+        Plot(
+            "places",
+            partial(plot_places, places, kinds),
+            "A place includes the two cells around it.",
+        ),
         _offspring(page, links),
     ]
     tables = []
     if (named := page.tables.get("places")) is not None:
         shown = named.head(12).assign(share=named["share"].map("{:.1%}".format))
-        shown = shown[["name", "share", "infections", "place", "route"]].rename(columns=str.capitalize)
-        tables.append(ReportTable(shown, "By named place, in the mean run. places.csv has them all."))
+        shown = shown[["name", "share", "infections", "place", "route"]].rename(
+            columns=str.capitalize
+        )
+        tables.append(
+            ReportTable(shown, "By named place, in the mean run. places.csv has them all.")
+        )
     return [Section("Where it spread", [lead], plots, tables), _tree(page, links)]
 
 

@@ -62,7 +62,9 @@ def delegation_section(delegations: pd.DataFrame, replicates: int) -> Section:
         partial(plot_delegation_infections, ranked.head(_MOST_BARS)),
         "The delegations with the most infections. Initial cases count as brought in.",
     )
-    shown = _headed(ranked[["country", "infected_in_village", "brought_in", "went_home_infected", "people"]])
+    shown = _headed(
+        ranked[["country", "infected_in_village", "brought_in", "went_home_infected", "people"]]
+    )
     caption = "Those with the most infections; delegations.csv has them all."
     return Section(
         "Delegations", [text], [plot], [ReportTable(shown.head(2 * _MOST_BARS), caption)]

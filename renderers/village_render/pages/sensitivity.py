@@ -1,8 +1,8 @@
 """The report of `sensitivity`."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import pandas as pd
 

@@ -1,12 +1,12 @@
 """The report of a map."""
 
-import numpy as np
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from village_render.plots.site import SitePlan, plot_site
-from village_render.report import Page, Plot, ReportTable, Section
+from village_render.report import Plot, ReportTable, Section
 
 
 def site_report(plan: SitePlan, population: int) -> Report:

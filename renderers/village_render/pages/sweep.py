@@ -1,8 +1,7 @@
 """The report of `sweep`."""
 
 import textwrap
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 from functools import partial
 
 import pandas as pd
@@ -18,7 +17,7 @@ from village_render.pages.sweep_view import (
 )
 from village_render.plots.labels import label
 from village_render.plots.sweep import plot_heat_map, plot_profile, plot_trade_off
-from village_render.report import MAX_TABLE_ROWS, Plot, Page, ReportTable, Section
+from village_render.report import MAX_TABLE_ROWS, Page, Plot, ReportTable, Section
 
 _MOST_MAPS, _TITLE_LETTERS = 6, 28
 _FAVOURITE_AXES = ("response.contacts", "response.test_cycle_days")
@@ -48,8 +47,12 @@ def sweep_page(view: SweepView, influence: pd.DataFrame | None) -> Page:
         ReportTable(risk_table(view, rows), f"{name}: the risk"),
         ReportTable(burden_table(view, rows), f"{name}: the burden"),
     ]
-    cheapest = "Of the policies that meet the target, the one with the lowest mean cost is recommended."
-    text = [cheapest if "cost" in summary else _LEAST_RESTRICTIVE] + [_UNCERTAINTY] * (not view.is_ode)
+    cheapest = (
+        "Of the policies that meet the target, the one with the lowest mean cost is recommended."
+    )
+    text = [cheapest if "cost" in summary else _LEAST_RESTRICTIVE] + [_UNCERTAINTY] * (
+        not view.is_ode
+    )
     everything = risk_table(view, summary.head(MAX_TABLE_ROWS)).assign(Target=summary["verdict"])
     shown = f"The first {MAX_TABLE_ROWS} policies. " * (len(summary) > MAX_TABLE_ROWS)
     sections = [
@@ -72,12 +75,18 @@ def sweep_answer(view: SweepView) -> str:
     goal = f"the ODE's infections under {view.large:,}" if view.is_ode else goal
     row = (chosen if len(chosen) else _safest(view)).to_dict("records")[0]
     value = row[view.measures[0].column]
-    risk = f"{format_people(value)} infections" if view.is_ode else f"a chance of {format_chance(value)}"
+    risk = (
+        f"{format_people(value)} infections"
+        if view.is_ode
+        else f"a chance of {format_chance(value)}"
+    )
     told = f"{describe(view, row)}, and {risk}"
     keeps = "can yet be shown to keep" if (verdicts == "uncertain").any() else "keeps"
     tried, meeting = f"the {len(summary):,} policies tried", int((verdicts == "meets").sum())
     if len(summary) == 1:
-        keeps = {"meets": "keeps", "fails": "does not keep"}.get(verdicts[0], "cannot yet be shown to keep")
+        keeps = {"meets": "keeps", "fails": "does not keep"}.get(
+            verdicts[0], "cannot yet be shown to keep"
+        )
         return f"This policy {keeps} {goal}. It has {told}."
     if chosen.empty and meeting:
         return f"None of {tried} can be recommended. Those that keep {goal} rest on a gap in the model."
@@ -95,7 +104,11 @@ def _risk_sections(view: SweepView) -> list[Section]:
     summary, keys = view.summary, view.varying
     if len(keys) < 2:
         plots = [
-            Plot(measure.column.replace("infected_in_village", "mean_infections"), partial(plot_profile, summary, key, view.headings[key], measure, target), _bars(view))
+            Plot(
+                measure.column.replace("infected_in_village", "mean_infections"),
+                partial(plot_profile, summary, key, view.headings[key], measure, target),
+                _bars(view),
+            )
             for key in keys
             for measure, target in zip(view.measures, (view.target, None), strict=False)
         ]
@@ -114,9 +127,23 @@ def _risk_sections(view: SweepView) -> list[Section]:
             where = describe(view, rows.iloc[0], others) if others else ""
             lines = textwrap.wrap(f"With {where}", _TITLE_LETTERS, max_lines=4)
             title = "\n".join(label(line, "…") for line in lines) if others else measure.name
-            figure = partial(plot_heat_map, rows.assign(r0=rows["r0"] if view.follows_ode else 0.0), x, y, view.headings, measure, title)
+            figure = partial(
+                plot_heat_map,
+                rows.assign(r0=rows["r0"] if view.follows_ode else 0.0),
+                x,
+                y,
+                view.headings,
+                measure,
+                title,
+            )
             caption = f"{measure.name}{f', with {where}' * bool(others)}."
-            plots.append(Plot(f"{measure.column.replace('infected_in_village', 'mean_infections')}-{number}", figure, caption))
+            plots.append(
+                Plot(
+                    f"{measure.column.replace('infected_in_village', 'mean_infections')}-{number}",
+                    figure,
+                    caption,
+                )
+            )
         text = [f"{len(drawn)} of {len(slices):,} maps are drawn."] * (len(slices) > len(drawn))
         if not sections and view.follows_ode:
             text.append(_threshold_text([rows["r0"] for rows in drawn]))

@@ -44,7 +44,9 @@ class SweepView:
     @property
     def measures(self) -> list[Measure]:
         """What is drawn. The first is what the target is about."""
-        column = "infected_in_village" if "infected_in_village" in self.summary else "mean_infections"
+        column = (
+            "infected_in_village" if "infected_in_village" in self.summary else "mean_infections"
+        )
         means = self.summary[column]
         least = max(float(means.min()), 0.1)
         name = "Infected in the village"
@@ -59,7 +61,9 @@ class SweepView:
     def recommended(self) -> pd.DataFrame:
         """The recommended policies, those that cost least first."""
         rows = self.summary[self.summary["recommended"]]
-        return rows.sort_values([*["cost"] * ("cost" in rows), "contacts_lost", "tests"], kind="stable")
+        return rows.sort_values(
+            [*["cost"] * ("cost" in rows), "contacts_lost", "tests"], kind="stable"
+        )
 
     @property
     def target(self) -> float:
@@ -74,12 +78,23 @@ def risk_table(view: SweepView, rows: pd.DataFrame, brief: bool = False) -> pd.D
         for measure in view.measures
     }
     if brief:
-        return _table(view, rows, dict(list(columns.items())[:1]) | {k: v for k, v in view.burdens.items() if k == "cost"})
+        return _table(
+            view,
+            rows,
+            dict(list(columns.items())[:1])
+            | {k: v for k, v in view.burdens.items() if k == "cost"},
+        )
     more = {"imported": "Came infected", "exposed_at_close": "Exposed at closing"}
     table = _table(view, rows, columns | {k: name for k, name in more.items() if k in rows})
-    counted = {"contacts": "Contacts, measured", "counted_r0": "ℜ₀, counted", "share_best": "Share best"}
+    counted = {
+        "contacts": "Contacts, measured",
+        "counted_r0": "ℜ₀, counted",
+        "share_best": "Share best",
+    }
     counted |= {"r0": "ℜ₀ of the ODE"} if view.follows_ode or view.is_ode else {}
-    shown = {name: rows[key] for key, name in counted.items() if key in rows and rows[key].notna().any()}
+    shown = {
+        name: rows[key] for key, name in counted.items() if key in rows and rows[key].notna().any()
+    }
     return table.assign(**{name: column.round(2) for name, column in shown.items()})
 
 

@@ -1,8 +1,8 @@
 """The report of `threshold`."""
 
 import math
-from typing import Any
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
@@ -45,9 +45,7 @@ def threshold_page(
             "removal, and ℜ₀ is the mean number of people they infect. The threshold is where "
             "that count crosses 1, interpolated between the two nearest contact levels."
         ],
-        tables=[
-            ReportTable(_r0_table(r0), f"Each row pools {replicates:,} runs.")
-        ],
+        tables=[ReportTable(_r0_table(r0), f"Each row pools {replicates:,} runs.")],
     )
     sections = [Section("The threshold", plots=plots, tables=[table]), counting]
     return Page("The epidemic threshold", sections)

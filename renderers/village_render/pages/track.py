@@ -1,9 +1,7 @@
 """The report of `village-sim track`."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
-from functools import partial
 
 import pandas as pd
 
@@ -22,9 +20,7 @@ _SERIES = {
 _HEADINGS = {"beta": "β", "gamma": "γ", "re": "Re"}
 
 
-def track_page(
-    source: str, summary: _Summary, tables: _Tables, fragment: str
-) -> Page:
+def track_page(source: str, summary: _Summary, tables: _Tables, fragment: str) -> Page:
     """Return the page.
 
     Args:

@@ -81,9 +81,9 @@ def _mark_days(axes: Axes, policy_days: Sequence[int], last_day: int) -> None:
     _whole_numbers(axes, "x")
 
 
-def plot_places(counts: pd.Series, kinds: pd.DataFrame) -> Figure:
-    """Draw the infections at each kind of place, largest first."""
-    figure, axes = _bar_plot("By place", "Infections", list(kinds["label"][counts.index]))
+def plot_places(counts: pd.Series, kinds: pd.DataFrame, what: str = "Infections") -> Figure:
+    """Draw a count at each kind of place, largest first."""
+    figure, axes = _bar_plot("By place", what, list(kinds["label"][counts.index]))
     colours = list(kinds["colour"][counts.index])
     bars = axes.barh(range(len(counts)), counts, color=colours)
     axes.bar_label(bars, [f"{share:.1%}" for share in counts / counts.sum()], padding=3)

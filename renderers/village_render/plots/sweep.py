@@ -45,9 +45,13 @@ class Measure:
         return f"{value:.0f}" if value >= 9.95 else f"{value:.2g}"
 
 
-def plot_heat_map(rows: pd.DataFrame, x: str, y: str, headings: Mapping[str, str], measure: Measure, title: str) -> Figure:
+def plot_heat_map(
+    rows: pd.DataFrame, x: str, y: str, headings: Mapping[str, str], measure: Measure, title: str
+) -> Figure:
     """Colour a measure over two keys, with the line on which ℜ₀ = 1 and the recommended cells."""
-    figure, axes = new_plot(title, label(headings[x], "x", 48), label(headings[y], "y", 40), (5.6, 4.3))
+    figure, axes = new_plot(
+        title, label(headings[x], "x", 48), label(headings[y], "y", 40), (5.6, 4.3)
+    )
     (xs, across), (ys, up) = _positions(rows[x]), _positions(rows[y])
     values, r0 = np.empty((2, len(ys), len(xs)))
     values[up, across], r0[up, across] = rows[measure.column], rows["r0"]
@@ -87,7 +91,9 @@ def plot_heat_map(rows: pd.DataFrame, x: str, y: str, headings: Mapping[str, str
     return figure
 
 
-def plot_profile(rows: pd.DataFrame, key: str, heading: str, measure: Measure, target: float | None) -> Figure:
+def plot_profile(
+    rows: pd.DataFrame, key: str, heading: str, measure: Measure, target: float | None
+) -> Figure:
     """Draw a measure against the only key that varies, with its intervals."""
     figure, axes = new_plot(measure.name, label(heading, "Value", 48), "")
     ticks, places = _positions(rows[key])

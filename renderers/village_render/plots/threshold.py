@@ -20,7 +20,10 @@ def plot_threshold(thresholds: pd.DataFrame, line: pd.Series, plan: tuple[float,
     )
     if np.isinf([*thresholds["test_cycle_days"], plan[0]]).any():
         axes.set_xlabel("Days between tests (never: at the right edge)")
-    cycles, found = thresholds["test_cycle_days"].clip(upper=line.index[-1]), thresholds["abm_contacts"].notna()
+    cycles, found = (
+        thresholds["test_cycle_days"].clip(upper=line.index[-1]),
+        thresholds["abm_contacts"].notna(),
+    )
     heights = np.concatenate([line, thresholds[["abm_contacts", "abm_low"]].to_numpy().ravel()])
     top = 1.25 * heights[np.isfinite(heights)].max(initial=max(plan[1], 0.1))
     axes.set(xlim=(0, line.index[-1]), ylim=(0, top))
@@ -36,7 +39,15 @@ def plot_threshold(thresholds: pd.DataFrame, line: pd.Series, plan: tuple[float,
         if rows.any():
             height = thresholds.loc[rows, "abm_low"].fillna(0)
             axes.plot(cycles[rows], height, marker, color=palette.BLUE, clip_on=False, label=name)
-    axes.plot(min(plan[0], line.index[-1]), plan[1], "*", color=palette.VERMILION, ms=12, clip_on=False, label="This scenario")
+    axes.plot(
+        min(plan[0], line.index[-1]),
+        plan[1],
+        "*",
+        color=palette.VERMILION,
+        ms=12,
+        clip_on=False,
+        label="This scenario",
+    )
     axes.xaxis.set_major_locator(MaxNLocator(7, steps=(1, 2, 5, 10)))
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=(1, 2, 5, 10)))
     axes.legend(loc="upper center", ncols=4, columnspacing=1, handletextpad=0.3, borderpad=0)

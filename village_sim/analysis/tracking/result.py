@@ -90,7 +90,10 @@ class Tracking:
                 f"undetected ones at {self.types.undetected_beta:.4g}"
             )
         return fragment_text(
-            {"disease.growth_rate": current["beta"] - current["gamma"], "disease.asymptomatic_share": share},
+            {
+                "disease.growth_rate": current["beta"] - current["gamma"],
+                "disease.asymptomatic_share": share,
+            },
             f"Made by village-sim track from {source}.\n"
             f"growth_rate: of the active cases, per day, {current['first_day']} to "
             f"{current['last_day']}.\nasymptomatic_share: the undetected share, {origin}.",

@@ -99,10 +99,15 @@ def read_observations(
         times = _times(table, time_column, opening_date, notes, is_list=False)
         series = [_series(table, *one, times, notes, fewest) for one in wanted]
     taken = {
-        f"case, of {name}" if columns == (roles.EACH_ROW,) else name.replace("_", " "): "+".join(columns)
+        f"case, of {name}" if columns == (roles.EACH_ROW,) else name.replace("_", " "): "+".join(
+            columns
+        )
         for name, columns in wanted
     }
-    notes.insert(0, roles.reading_note(table, {"date" if times.opening_date else "day": time_column, **taken}))
+    notes.insert(
+        0,
+        roles.reading_note(table, {"date" if times.opening_date else "day": time_column, **taken}),
+    )
     return Observations(path.name, tuple(series), times.opening_date, tuple(dict.fromkeys(notes)))
 
 
@@ -116,7 +121,9 @@ def _split(match: str) -> tuple[str, str]:
     )
 
 
-def _wanted(table: Table, time: str, asked: list[tuple[str, str]]) -> list[tuple[str, tuple[str, ...]]]:
+def _wanted(
+    table: Table, time: str, asked: list[tuple[str, str]]
+) -> list[tuple[str, tuple[str, ...]]]:
     """Return each series to fit, with its columns."""
     others = [name for name in table.columns if name != time]
     if any(columns for _, columns in asked) or len(asked) > 1:
@@ -169,7 +176,9 @@ def _refuse_repeats(table: Table, time: str, counts: list[str], notes: list[str]
     """Rows of one day are added up only if another column tells them apart."""
     keys = pd.DataFrame({"time": table.text(time)})
     by, labels = strata(table, keys, [time, *counts])
-    repeated = keys.assign(label=labels).duplicated() | ((labels == "") & keys.duplicated(keep=False) & bool(by))
+    repeated = keys.assign(label=labels).duplicated() | (
+        (labels == "") & keys.duplicated(keep=False) & bool(by)
+    )
     if repeated.any():
         row = int(repeated.to_numpy().argmax())
         first = table.lines[table.text(time) == table.text(time)[row]][0]
@@ -212,7 +221,9 @@ def _spans(table: Table, days: NDArray[np.int64], notes: list[str]) -> NDArray[n
     if span == Span.DAY or not len(gaps) or gaps.max() == 1:
         return np.ones_like(days)
     step, after_gap = int(np.gcd.reduce(gaps)), distinct[1:][gaps > 1]
-    every_week = np.isin(after_gap + WEEK_DAYS, after_gap) | np.isin(after_gap - WEEK_DAYS, after_gap)
+    every_week = np.isin(after_gap + WEEK_DAYS, after_gap) | np.isin(
+        after_gap - WEEK_DAYS, after_gap
+    )
     if span is None and np.mean(gaps == step) > 0.5 and (step > 1 or not every_week.all()):
         if step > 1:
             notes.append(
@@ -231,7 +242,9 @@ def _spans(table: Table, days: NDArray[np.int64], notes: list[str]) -> NDArray[n
 def _listed(table: Table, name: str, times: _Times, notes: list[str]) -> Series:
     """Count a list of cases. A day with no row has no case."""
     if name not in EVENTS:
-        raise InputError(f"{table.name} lists cases, so `match` must be one of {', '.join(EVENTS)}.")
+        raise InputError(
+            f"{table.name} lists cases, so `match` must be one of {', '.join(EVENTS)}."
+        )
     if well := int(np.sum(times.days == 0)):
         notes.append(f"{well:,} rows with day 0 were taken for people who did not fall ill.")
     if well == len(times.days):
@@ -261,7 +274,9 @@ def _series(
         if missing := int(np.sum((since[1:] - days[:-1]).clip(0) // spans[1:])):
             notes.append(f"{_lacks(label, missing)} If the next row holds them, add `span` ending.")
         if len(counts) > 6 and counts[-1] and (np.diff(counts) >= 0).all():
-            notes.append(f"'{label}' never falls. If it is a running total, use `match` cumulative_{name}.")
+            notes.append(
+                f"'{label}' never falls. If it is a running total, use `match` cumulative_{name}."
+            )
     else:
         totals = np.minimum.accumulate(counts[::-1])[::-1]
         if len(counts) > 1 and (np.diff(counts) < 0).mean() > 0.2:
@@ -272,7 +287,11 @@ def _series(
         if (totals < counts).any():
             notes.append(f"The total in '{label}' falls. Earlier totals were lowered to agree.")
         since, counts = np.append(-1, days[:-1]), np.diff(totals, prepend=0)
-    if table.options.span != Span.DAY and (np.diff(days) == 1).all() and (silent := unreported_days(counts)).any():
+    if (
+        table.options.span != Span.DAY
+        and (np.diff(days) == 1).all()
+        and (silent := unreported_days(counts)).any()
+    ):
         notes.append(f"{silent.sum():,} days with no report were added to the next report.")
         days, counts = days[~silent], counts[~silent]
         since = np.append(since[0], days[:-1])

@@ -1,6 +1,10 @@
 """Runs of the replay engine at chosen values, reduced to what was observed."""
 
+import pickle
+import time
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 from typing import cast
 
@@ -11,16 +15,18 @@ from village_sim.errors import InputError
 from village_sim.experiments.infer.observed import Observations, Series
 from village_sim.experiments.infer.sampler import Array
 from village_sim.experiments.infer.unknowns import REPORTED_SHARE, Unknown
+from village_sim.experiments.sweep.batch import Rows
+from village_sim.experiments.sweep.dispatch import Pool
 from village_sim.kernels.random import stream_key
 from village_sim.model.engines import prepare, varied
-from village_sim.scenario.fields import about, value_of
 from village_sim.model.movement import COMPILING
 from village_sim.model.replay import ReplayEngine, replay_obstacle
 from village_sim.model.run_setup import build_setup
 from village_sim.model.tables import DAILY_COLUMNS, daily_counts
 from village_sim.model.threads import map_in_threads
-from village_sim.progress import Progress
+from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario, load_scenario
+from village_sim.scenario.fields import about, value_of
 
 _RUNS_PER_TASK = 32
 _MOST_STRETCHES = 14
@@ -41,7 +47,12 @@ class Simulator:
         reported_share: float,
         total_runs: int,
         progress: Progress,
+        pool: Pool | None = None,
     ) -> None:
+        self._pool, self._given = (
+            pool,
+            (scenario.model_dump_json(), observations, tuple(unknowns), reported_share),
+        )
         self._observations, self._unknowns = observations, unknowns
         self._reported_share, self._progress = reported_share, progress
         self._runs, self._total_runs = 0, total_runs
@@ -52,6 +63,8 @@ class Simulator:
 
     def __call__(self, values: Array) -> Array:
         """Run once for each row of values."""
+        if self._pool:
+            return self._on_workers(self._pool, values)
         runs = [(self._runs + row, *self._prepare(one)) for row, one in enumerate(values)]
         if not ReplayEngine.is_compiled():
             self._progress(COMPILING, 0, None)
@@ -62,6 +75,32 @@ class Simulator:
             outputs += batch
             self._runs += len(batch)
             self._progress("Replaying epidemics", self._runs, self._total_runs)
+        return np.array(outputs, dtype=np.float64)
+
+    def numbered(self, first: int, values: Array) -> Rows:
+        """Run once for each row of values, as the runs from a number on."""
+        return {
+            "outputs": [
+                self._run(first + row, *self._prepare(one)) for row, one in enumerate(values)
+            ]
+        }
+
+    def _on_workers(self, pool: Pool, values: Array) -> Array:
+        starts, outputs = range(0, len(values), _RUNS_PER_TASK), []
+        shared = pickle.dumps(self._given)
+        pool.size()  # checks the workers
+        futures = [
+            pool.submit(_Runs(shared, self._runs + at, values[at : at + _RUNS_PER_TASK]))
+            for at in starts
+        ]
+        for future in futures:
+            while not future.done():
+                if not pool.size():
+                    self._progress("Waiting for workers to join the cluster", 0, None)
+                time.sleep(0.01)
+            outputs += pool.rows(future)["outputs"]
+            self._progress("Replaying epidemics", self._runs + len(outputs), self._total_runs)
+        self._runs += len(outputs)
         return np.array(outputs, dtype=np.float64)
 
     def _prepare(self, values: Array) -> tuple[ReplayEngine, float]:
@@ -76,7 +115,9 @@ class Simulator:
         if (key := tuple(moving.values())) not in self._replays:
             usual = load_scenario(self._scenario, moving)
             own = {name: value for name, value in moving.items() if not about(name).layout}
-            engine = prepare(usual, "replay", self._progress, reference=load_scenario(self._scenario, own))
+            engine = prepare(
+                usual, "replay", self._progress, reference=load_scenario(self._scenario, own)
+            )
             self._replays[key] = cast(ReplayEngine, engine)
         return varied(self._replays[key], scenario)
 
@@ -88,6 +129,26 @@ class Simulator:
             rng = np.random.default_rng(stream_key("reported", replay.scenario.seed, replicate))
             counts = rng.binomial(counts, share)
         return np.append(counts, [replicate, daily[self._observations.last_day, _INFECTIONS]])
+
+
+@dataclass(frozen=True)
+class _Runs:
+    """A job for a worker. `shared` holds what its simulator is made from."""
+
+    shared: bytes
+    first: int
+    values: Array
+
+    def run(self) -> Rows:
+        return _simulator(self.shared).numbered(self.first, self.values)
+
+
+@lru_cache(maxsize=2)
+def _simulator(shared: bytes) -> Simulator:
+    scenario, observations, unknowns, share = pickle.loads(shared)
+    return Simulator(
+        Scenario.model_validate_json(scenario), observations, unknowns, share, 0, silent
+    )
 
 
 def as_observed(series: Series, daily: NDArray[np.int64]) -> NDArray[np.int64]:

@@ -1,9 +1,10 @@
 """One fit from end to end: sample, summarise, and check with new runs."""
 
 import os
-from pathlib import Path
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,10 +21,11 @@ from village_sim.experiments.infer.sampler import (
 )
 from village_sim.experiments.infer.simulator import Simulator, Yardstick, settings_at
 from village_sim.experiments.infer.unknowns import REPORTED_SHARE, Unknown, parse_unknowns
+from village_sim.experiments.sweep.dispatch import Workers
+from village_sim.files.options import ReadOptions
 from village_sim.intervals import Estimate, proportion_interval
 from village_sim.kernels.random import stream_key
 from village_sim.progress import Progress, silent
-from village_sim.files.options import ReadOptions
 from village_sim.results.infer import InferResult
 from village_sim.scenario import Scenario, ScenarioLike, load_scenario
 
@@ -63,6 +65,7 @@ class Inference:
     misses: list[str]
     notes: list[str]
     sample: Sample
+    simulator: Simulator
 
     @property
     def reproduces(self) -> bool:
@@ -95,6 +98,7 @@ def fit_unknowns(
     *,
     reported_share: float | None = None,
     simulations: int = DEFAULT_SIMULATIONS,
+    workers: Workers | None = None,
     progress: Progress = silent,
 ) -> Inference:
     """Fit the unknowns, holding the rest of the scenario fixed.
@@ -105,11 +109,23 @@ def fit_unknowns(
     span = {"days": max(scenario.days, observations.last_day)}
     dated = {"opening_date": observations.opening_date} if observations.opening_date else {}
     start = load_scenario(scenario, span | dated, source=observations.name)
-    new_runs = min(_MOST_NEW_RUNS, simulations // 2)
-    simulate = Simulator(
-        start, observations, unknowns, reported_share or 1, simulations + new_runs, progress
-    )
+    new_runs = min(_MOST_NEW_RUNS, max(simulations // 10, 250))
+    with workers.started(simulations) if workers and workers.cluster else nullcontext() as pool:
+        total = simulations + new_runs
+        simulate = Simulator(
+            start, observations, unknowns, reported_share or 1, total, progress, pool
+        )
+        return _fit(start, observations, unknowns, simulate, simulations, new_runs)
 
+
+def _fit(
+    start: Scenario,
+    observations: Observations,
+    unknowns: Sequence[Unknown],
+    simulate: Simulator,
+    simulations: int,
+    new_runs: int,
+) -> Inference:
     def values_at(points: Array) -> Array:
         return np.array([one.at(column) for one, column in zip(unknowns, points.T, strict=True)]).T
 
@@ -149,6 +165,7 @@ def fit_unknowns(
         misses=checks.misses(curves),
         notes=[*observations.notes, *checks.cautions(unknowns, sample)],
         sample=sample,
+        simulator=simulate,
     )
 
 
@@ -179,9 +196,16 @@ def infer(
     """
     scenario, fit = load_scenario(scenario, seed=seed), as_assignments(fit)
     simulations = whole_number("simulations", simulations, least=None)
-    observed = read_observations(Path(data), as_assignments(match), scenario.opening_date, ReadOptions(**reading))
+    observed = read_observations(
+        Path(data), as_assignments(match), scenario.opening_date, ReadOptions(**reading)
+    )
     found = fit_unknowns(
-        scenario, observed, parse_unknowns(fit), reported_share=reported_share, simulations=simulations, progress=progress
+        scenario,
+        observed,
+        parse_unknowns(fit),
+        reported_share=reported_share,
+        simulations=simulations,
+        progress=progress,
     )
     used = {
         "data": observed.name,

@@ -100,7 +100,9 @@ def _cautious_values(plan: Plan) -> dict[str, list[Any]]:
             ranks = (_strictness(found, v, values) or [float(v in own)] for v in values)
             scores = [-rank[0] if found.flattered else rank[0] for rank in ranks]  # type: ignore[misc]
         if len(set(scores)) > 1 or not found.blind_to:
-            cautious[key] = [v for v, score in zip(values, scores, strict=True) if score == max(scores)]
+            cautious[key] = [
+                v for v, score in zip(values, scores, strict=True) if score == max(scores)
+            ]
     return cautious
 
 
@@ -143,7 +145,9 @@ def caveats(plan: Plan, summary: pd.DataFrame) -> list[str]:
     if found.beyond_the_ode and plan.engine == "ode":
         notes.append(f"The ODE and its ℜ₀ leave out: {'; '.join(found.beyond_the_ode)}.")
     if plan.engine == "ode":
-        notes.append('The ODE gives one course and no chances. For the risk, use `engine="replay"`.')
+        notes.append(
+            'The ODE gives one course and no chances. For the risk, use `engine="replay"`.'
+        )
     if summary["recommended"].any():
         if unsure := int((summary["verdict"] == UNCERTAIN).sum()):
             notes.append(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
 from threading import Lock
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
@@ -30,6 +30,18 @@ _MODEL_PACKAGES = ("kernels", "meanfield", "model", "scenario", "village")
 _ode_lock = Lock()  # LSODA is not re-entrant in older SciPy, and Dask workers may have threads
 
 
+class Job(Protocol):
+    """What a worker can be given."""
+
+    def run(self) -> Rows:
+        """Do the work, wherever this is."""
+
+
+def run_job(job: Job) -> Rows:
+    """Do a job."""
+    return job.run()
+
+
 @dataclass(frozen=True)
 class Batch:
     """Replicates of a scenario, which is given as JSON. With no replicates, only prepare it."""
@@ -40,6 +52,10 @@ class Batch:
     replicates: range
     code: str
     doubts: tuple[Doubt, ...] = ()
+
+    def run(self) -> Rows:
+        """Do the work, wherever this is."""
+        return run_batch(self)
 
 
 def row_count(rows: Rows) -> int:

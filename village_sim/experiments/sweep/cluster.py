@@ -11,12 +11,14 @@ from importlib.machinery import ModuleSpec
 from typing import Any, cast
 
 from village_sim.errors import InputError, require_extra
-from village_sim.experiments.sweep.batch import Batch, Rows, model_code, run_batch
+from village_sim.experiments.sweep.batch import Job, Rows, model_code, run_job
 
 CONNECT_SECONDS = 10.0
 PATIENCE_SECONDS = 3600.0  # a batch system may keep workers queued for a long while
 # An expression, since a function of this package could not be sent to a worker that lacks it.
-_ASK_FOR_CODE = "__import__('importlib').import_module('village_sim.experiments.sweep.batch').model_code()"
+_ASK_FOR_CODE = (
+    "__import__('importlib').import_module('village_sim.experiments.sweep.batch').model_code()"
+)
 _LOOPBACK = "127.0.0.1"
 _RECOUNT_SECONDS = 1.0
 
@@ -53,7 +55,7 @@ class Cluster:
             self._counted_at = time.monotonic()
         return self._size
 
-    def submit(self, batch: Batch) -> Any:
+    def submit(self, batch: Job) -> Any:
         """Queue a batch. If its worker dies, Dask gives it to another."""
         with self._failures_explained():
             return self._client.submit(_run_on_worker, batch, pure=False)
@@ -126,9 +128,9 @@ class Cluster:
             raise
 
 
-def _run_on_worker(batch: Batch) -> Rows:
+def _run_on_worker(batch: Job) -> Rows:
     os.environ.setdefault("VILLAGE_SIM_THREADS", "1")
-    return run_batch(batch)
+    return run_job(batch)
 
 
 @contextmanager

@@ -13,10 +13,10 @@ from typing import Any, NamedTuple, TypeAlias
 from village_sim.errors import InputError
 from village_sim.experiments.sweep.batch import Batch, Rows, model_code, row_count
 from village_sim.experiments.sweep.cluster import Cluster
+from village_sim.experiments.sweep.doubt import Doubt
 from village_sim.experiments.sweep.processes import Processes
 from village_sim.experiments.sweep.variants import Survey, Variants
 from village_sim.model.cache import size_limit
-from village_sim.experiments.sweep.doubt import Doubt
 from village_sim.model.engines import EngineName, prepare
 from village_sim.model.movement import COMPILING
 from village_sim.model.replay import ReplayEngine
@@ -120,7 +120,9 @@ class Dispatcher:
                 done += row_count(block.rows)
                 self.progress(_TASKS[engine], done, total)
 
-    def _prepared(self, index: int, engine: EngineName, progress: Progress) -> ReplayEngine | WalkEngine:
+    def _prepared(
+        self, index: int, engine: EngineName, progress: Progress
+    ) -> ReplayEngine | WalkEngine:
         reference = self.variants.reference(index)
         return prepare(self.variants.scenario(index), engine, progress, reference=reference)
 
@@ -146,7 +148,9 @@ class Dispatcher:
     def _warm_up(self, examples: list[int], engine: str) -> None:
         """Record and compile here, on every core, what the workers then find in the cache."""
         if engine == "walk":
-            Walk(self._prepared(examples[0], "walk", self.progress).setup, 0, self.progress).advance(1)
+            Walk(
+                self._prepared(examples[0], "walk", self.progress).setup, 0, self.progress
+            ).advance(1)
             return
         for index, progress in self._in_turn("Recording contacts", examples):
             replay = self._prepared(index, "replay", progress)
@@ -163,7 +167,9 @@ class Dispatcher:
         @lru_cache(maxsize=256)
         def as_text(index: int) -> tuple[str, str]:
             variants = self.variants
-            return variants.scenario(index).model_dump_json(), variants.reference(index).model_dump_json()
+            return variants.scenario(index).model_dump_json(), variants.reference(
+                index
+            ).model_dump_json()
 
         while True:
             if not (workers := self.pool.size()):

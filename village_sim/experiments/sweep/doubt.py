@@ -26,7 +26,9 @@ class Doubt(NamedTuple):
     high: float
 
 
-def checked_doubts(given: Mapping[str, Any] | None, scenarios: Sequence[Scenario]) -> tuple[Doubt, ...]:
+def checked_doubts(
+    given: Mapping[str, Any] | None, scenarios: Sequence[Scenario]
+) -> tuple[Doubt, ...]:
     """Read ranges, each "LOW:HIGH" or a pair, and check both ends against some scenarios."""
     if not isinstance(given, Mapping | None):
         raise InputError(f"{_SOURCE} must map keys to ranges, as in {{'disease.r0': (2, 4)}}.")
@@ -69,7 +71,9 @@ def share_best(scores: NDArray[np.float64]) -> NDArray[np.float64]:
     return (best / best.sum(axis=0)).mean(axis=1)
 
 
-def influence_table(draws: pd.DataFrame, scores: NDArray[np.float64], names: Sequence[str]) -> pd.DataFrame:
+def influence_table(
+    draws: pd.DataFrame, scores: NDArray[np.float64], names: Sequence[str]
+) -> pd.DataFrame:
     """Return the choice with the lowest mean score in the lowest and highest third of each input.
 
     `gain` is what knowing the input's third would save, in the mean score.
@@ -82,7 +86,9 @@ def influence_table(draws: pd.DataFrame, scores: NDArray[np.float64], names: Seq
         means = np.array([scores[:, third].mean(axis=1) for third in thirds])
         low, _, high = (names[best] for best in means.argmin(axis=1))
         gain = overall - np.average(means.min(axis=1), weights=list(map(len, thirds)))
-        rows.append((key, values.min(), values.max(), low, high, low != high, max(round(gain, 6), 0)))
+        rows.append(
+            (key, values.min(), values.max(), low, high, low != high, max(round(gain, 6), 0))
+        )
     columns = ["key", "low", "high", "best_when_low", "best_when_high", "changes_choice", "gain"]
     table = pd.DataFrame(rows, columns=columns)
     return table.sort_values("gain", ascending=False, kind="stable", ignore_index=True)

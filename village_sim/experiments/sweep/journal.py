@@ -98,7 +98,9 @@ class Journal:
             if isinstance(rows, list):
                 rows = dict(zip(FIRST_COLUMNS, zip(*rows, strict=True), strict=True))
             block = {name: np.array(values, np.float64) for name, values in rows.items()}
-            block.setdefault("infected_in_village", block["cumulative_infections"] - block["imported"])
+            block.setdefault(
+                "infected_in_village", block["cumulative_infections"] - block["imported"]
+            )
             yield first, block
 
     def rows(self, engine: str, policy: int, replicates: int) -> Columns:

@@ -63,13 +63,17 @@ class Plan:
     def prices(self, index: int) -> dict[str, float]:
         """Return a policy's prices."""
         varied = {k[6:]: v for k, v in self.variants.settings[index].items() if k[:6] == "costs."}
-        return {k: v for k, v in (self.variants.base.costs.prices | varied).items() if v is not None}
+        return {
+            k: v for k, v in (self.variants.base.costs.prices | varied).items() if v is not None
+        }
 
     @property
     def name(self) -> str:
         """A short digest of all that decides the rows, apart from how many there are."""
         scenario = shared_values(self.variants.base, self.axes)
-        text = json.dumps([scenario, list(self.axes.items()), self.engine, self.survey.linked, self.doubts])
+        text = json.dumps(
+            [scenario, list(self.axes.items()), self.engine, self.survey.linked, self.doubts]
+        )
         return hashlib.sha256(text.encode()).hexdigest()[:8]
 
     def policies(self) -> pd.DataFrame:
@@ -83,7 +87,9 @@ class Plan:
             key: ["none" if value is None else value for value in values]
             for key, values in self.axes.items()
         }
-        table |= {name: getattr(self, name) for name in ("engine", "replicates", "risk", "adaptive")}
+        table |= {
+            name: getattr(self, name) for name in ("engine", "replicates", "risk", "adaptive")
+        }
         table |= {f"uncertain.{key}": [low, high] for key, low, high in self.doubts}
         return self.variants.base.model_copy(update={"sweep": table, "large_outbreak": self.large})
 

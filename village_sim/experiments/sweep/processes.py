@@ -17,7 +17,7 @@ from threading import Lock, Thread
 from typing import IO, Any, cast
 
 from village_sim.errors import InputError
-from village_sim.experiments.sweep.batch import Batch, Rows, run_batch
+from village_sim.experiments.sweep.batch import Job, Rows, run_job
 
 _ATTEMPTS = 3
 _PIPE_CLOSED = (EOFError, OSError, pickle.UnpicklingError)
@@ -34,9 +34,9 @@ class Processes:
 
     def __init__(self, workers: int) -> None:
         self._workers, self._closed, self._lock = workers, False, Lock()
-        self._jobs: queue.SimpleQueue[tuple[Batch, Future[Rows]] | None] = queue.SimpleQueue()
+        self._jobs: queue.SimpleQueue[tuple[Job, Future[Rows]] | None] = queue.SimpleQueue()
         self._children: list[subprocess.Popen[bytes]] = []
-        Thread(target=self._work, args=(run_batch,), daemon=True).start()
+        Thread(target=self._work, args=(run_job,), daemon=True).start()
         for _ in range(workers - 1):
             Thread(target=self._work_in_child, daemon=True).start()
 
@@ -44,7 +44,7 @@ class Processes:
         """Return how many batches can run at once."""
         return self._workers
 
-    def submit(self, batch: Batch) -> Future[Rows]:
+    def submit(self, batch: Job) -> Future[Rows]:
         """Queue a batch for the first free worker."""
         future: Future[Rows] = Future()
         self._jobs.put((batch, future))
@@ -64,7 +64,7 @@ class Processes:
         for _ in range(self._workers):
             self._jobs.put(None)
 
-    def _work(self, run: Callable[[Batch], Rows]) -> None:
+    def _work(self, run: Callable[[Job], Rows]) -> None:
         while (job := self._jobs.get()) and not self._closed:
             batch, future = job
             try:
@@ -75,7 +75,7 @@ class Processes:
     def _work_in_child(self) -> None:
         children: list[subprocess.Popen[bytes]] = []
 
-        def run(batch: Batch) -> Rows:
+        def run(batch: Job) -> Rows:
             for _ in range(_ATTEMPTS):
                 with suppress(*_PIPE_CLOSED):
                     if children[-1].poll() is not None:
@@ -120,7 +120,7 @@ def serve() -> None:
     """Answer the batches that come on standard input, and end as soon as that is closed."""
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not land among the answers
-    batches: queue.SimpleQueue[Batch] = queue.SimpleQueue()
+    batches: queue.SimpleQueue[Job] = queue.SimpleQueue()
 
     def listen() -> None:
         with suppress(*_PIPE_CLOSED):
@@ -136,7 +136,7 @@ def serve() -> None:
         except OSError:
             os._exit(0)
         try:
-            answer = run_batch(batches.get())
+            answer = run_job(batches.get())
         except (InputError, MemoryError, OSError) as error:
             answer = error
         except Exception:

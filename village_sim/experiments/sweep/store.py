@@ -13,8 +13,8 @@ from village_sim.experiments.sweep.batch import Rows, model_code
 from village_sim.experiments.sweep.journal import Journal
 from village_sim.experiments.sweep.plan import Plan, shared_values
 from village_sim.files.locking import locked
-from village_sim.results.sweep import JOURNAL, MANIFEST, RUNS, SUMMARY
 from village_sim.files.writing import write_json
+from village_sim.results.sweep import JOURNAL, MANIFEST, RUNS, SUMMARY
 from village_sim.scenario import Scenario
 from village_sim.scenario.saving import MAP_FILE, SCENARIO_FILE
 
@@ -76,7 +76,9 @@ class Store:
     def accept_code(self, gives_the_same_rows: bool) -> None:
         """Record that today's code adds to the rows, and whether it would have given them."""
         mixed = self._manifest.get("mixed", False) or not gives_the_same_rows
-        self._save(format_version=SWEEP_FORMAT_VERSION, code=_code(), version=__version__, mixed=mixed)
+        self._save(
+            format_version=SWEEP_FORMAT_VERSION, code=_code(), version=__version__, mixed=mixed
+        )
         self.has_other_code = False
 
     def notes(self) -> list[str]:

@@ -97,12 +97,19 @@ def sweep(
         return carry_out(plan, chosen, folder, progress, force)
     except (KeyboardInterrupt, OSError, MemoryError) as error:
         if (folder / JOURNAL).exists():
-            error.add_note(f"Stopped. The finished runs are in {folder}, and the same command resumes.")
+            error.add_note(
+                f"Stopped. The finished runs are in {folder}, and the same command resumes."
+            )
         raise
 
 
 def carry_out(
-    plan: Plan, workers: Workers, folder: Path, progress: Progress, force: bool = False, keep: bool = True
+    plan: Plan,
+    workers: Workers,
+    folder: Path,
+    progress: Progress,
+    force: bool = False,
+    keep: bool = True,
 ) -> SweepResult:
     """Complete a plan in a folder, and write runs.csv and summary.csv there."""
     notes, influence = [], None
@@ -157,8 +164,16 @@ def _fill(store: Store, plan: Plan, workers: Workers, progress: Progress) -> lis
     """Run whatever the store lacks, and return the replicates that each policy then has."""
     journal, everyone = store.journal, list(range(len(plan.variants)))
     counts, undecided = [0] * len(everyone), everyone
-    steps = [("ode", 1), *((plan.engine, n) for n in (looks(plan.replicates) if plan.adaptive else [plan.replicates]))]
-    runs = sum(len(gap) for i in everyone for gap in journal.missing(plan.engine, i, plan.replicates))
+    steps = [
+        ("ode", 1),
+        *(
+            (plan.engine, n)
+            for n in (looks(plan.replicates) if plan.adaptive else [plan.replicates])
+        ),
+    ]
+    runs = sum(
+        len(gap) for i in everyone for gap in journal.missing(plan.engine, i, plan.replicates)
+    )
     if runs and (stored := len(everyone) * plan.replicates - runs) and not plan.adaptive:
         progress(f"Resuming with {stored:,} runs stored and {runs:,} to go", 0, None)
     with ExitStack() as stack:
@@ -177,7 +192,9 @@ def _fill(store: Store, plan: Plan, workers: Workers, progress: Progress) -> lis
             if engine == plan.engine:
                 for index in undecided:
                     counts[index] = count
-                undecided = [i for i in undecided if not plan.adaptive or _is_open(plan, store, i, count)]
+                undecided = [
+                    i for i in undecided if not plan.adaptive or _is_open(plan, store, i, count)
+                ]
     return counts
 
 
@@ -217,11 +234,16 @@ def _counted(plan: Plan, summary: pd.DataFrame, store: Store) -> list[float]:
     return counted
 
 
-def _add_share_best(plan: Plan, summary: pd.DataFrame, store: Store, counts: Sequence[int]) -> pd.DataFrame:
+def _add_share_best(
+    plan: Plan, summary: pd.DataFrame, store: Store, counts: Sequence[int]
+) -> pd.DataFrame:
     """Add how often each policy that meets the target is best, and return what that turns on."""
     meeting = np.flatnonzero(summary["verdict"] == MEETS).tolist() or list(range(len(summary)))
     rivals = [index for group in comparable(plan, meeting) for _, index in group] or meeting
-    count, score = min(counts[index] for index in rivals), "cost" if plan.has_prices else "infected_in_village"
+    count, score = (
+        min(counts[index] for index in rivals),
+        "cost" if plan.has_prices else "infected_in_village",
+    )
     scores = np.array([runs_of(plan, store.journal, index, count)[score] for index in rivals])
     summary["share_best"] = 0.0
     summary.loc[rivals, "share_best"] = doubt.share_best(scores).round(6)
@@ -229,4 +251,6 @@ def _add_share_best(plan: Plan, summary: pd.DataFrame, store: Store, counts: Seq
         ", ".join(about(key).tell(value) for key, value in plan.variants.settings[index].items())
         for index in rivals
     ]
-    return doubt.influence_table(doubt.draw_table(plan.doubts, plan.variants.base.seed, count), scores, names)
+    return doubt.influence_table(
+        doubt.draw_table(plan.doubts, plan.variants.base.seed, count), scores, names
+    )

@@ -51,7 +51,11 @@ def write_runs(path: Path, plan: Plan, journal: Journal, counts: Sequence[int]) 
         for index, policy in enumerate(policies.itertuples(index=False)):
             start, count = "".join(f"{_quoted(value)}," for value in policy), counts[index]
             runs = runs_of(plan, journal, index, count)
-            columns = [np.arange(count), *(runs[n] for n in names), *(draws[k][:count] for k in draws)]
+            columns = [
+                np.arange(count),
+                *(runs[n] for n in names),
+                *(draws[k][:count] for k in draws),
+            ]
             rows = np.column_stack(columns)
             for first in range(0, count, _ROWS_AT_ONCE):
                 part = rows[first : first + _ROWS_AT_ONCE].tolist()
@@ -74,7 +78,9 @@ def summarise(plan: Plan, journal: Journal, counts: Sequence[int]) -> pd.DataFra
 
 def _estimates(plan: Plan, runs: Columns) -> dict[str, Estimate]:
     infections, large = runs["cumulative_infections"], runs["infected_in_village"] >= plan.large
-    of_chance = {f"{name}_infections": quantile_interval(infections, q) for name, q in _QUANTILES.items()}
+    of_chance = {
+        f"{name}_infections": quantile_interval(infections, q) for name, q in _QUANTILES.items()
+    }
     of_chance["chance_large"] = (
         interval_at_a_look(large, plan.replicates) if plan.adaptive else proportion_interval(large)
     )
@@ -82,7 +88,9 @@ def _estimates(plan: Plan, runs: Columns) -> dict[str, Estimate]:
         of_chance = dict.fromkeys(of_chance, Estimate(np.nan, np.nan, np.nan))
     error = float(np.nan_to_num(runs["recording_error"]).mean())
     names = _MEANS + ["cost"] * plan.has_prices
-    means = {n: _mean(runs[n], n != "contacts_lost", error * (n == "infected_in_village")) for n in names}
+    means = {
+        n: _mean(runs[n], n != "contacts_lost", error * (n == "infected_in_village")) for n in names
+    }
     return {"mean_infections": _mean(infections, True, error), **of_chance, **means}
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from village_sim.errors import InputError
+from village_sim.experiments.caveats import scenario_notes
 from village_sim.experiments.sweep.values import cell
 from village_sim.meanfield.reproduction import response_r0
 from village_sim.meanfield.scope import beyond_the_ode
@@ -14,7 +15,6 @@ from village_sim.model.replay import replay_obstacle
 from village_sim.model.run_setup import build_setup
 from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario, load_scenario
-from village_sim.experiments.caveats import scenario_notes
 from village_sim.scenario.fields import about
 from village_sim.scenario.policy import possible_policies
 
@@ -52,7 +52,11 @@ class Variants:
 
         Calibrating each variant anew would cancel the very change that it makes.
         """
-        kept = {k: v for k, v in self.settings[index].items() if not (about(k).is_lever or about(k).layout)}
+        kept = {
+            k: v
+            for k, v in self.settings[index].items()
+            if not (about(k).is_lever or about(k).layout)
+        }
         return load_scenario(self.base, kept, source=self.source)
 
     def blame(self, index: int, error: InputError) -> InputError:

@@ -45,7 +45,9 @@ def spend_night(epidemic: DiseaseState, day: int) -> None:
 
 
 @inlined
-def _try_roommate(epidemic: DiseaseState, who: int, stage: float, time: float, counter: int) -> None:
+def _try_roommate(
+    epidemic: DiseaseState, who: int, stage: float, time: float, counter: int
+) -> None:
     rules, key = epidemic.rules.village[0], epidemic.progress[0].key
     first, end = room_of(epidemic, who)
     mate = first + whole(uniform(key, who, Purpose.ROOMMATE, counter + 1) * (rules.room_size - 1))

@@ -10,7 +10,11 @@ def report_symptoms(epidemic: DiseaseState, day: int) -> None:
     """Isolate those whose symptoms begin today, even if a test's result is still on its way."""
     for slot in range(epidemic.progress[0].ongoing):
         case = epidemic.cases[index(epidemic.ongoing[index(slot)])]
-        if case.reports and case.infected_at < case.symptoms_at and day <= case.symptoms_at < day + 1:
+        if (
+            case.reports
+            and case.infected_at < case.symptoms_at
+            and day <= case.symptoms_at < day + 1
+        ):
             who = whole(case.person)
             if not case.found or epidemic.people[who].isolated_from > case.symptoms_at:
                 isolate(epidemic, who, case.symptoms_at, case.symptoms_at)

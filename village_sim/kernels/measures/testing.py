@@ -6,7 +6,13 @@ counted by arithmetic.
 
 from village_sim.kernels.compiling import called, index, inlined, whole
 from village_sim.kernels.confinement import is_known_case, isolate, sensitivity
-from village_sim.kernels.disease_state import DiseaseState, group_of, is_at_large, is_expected, today_of
+from village_sim.kernels.disease_state import (
+    DiseaseState,
+    group_of,
+    is_at_large,
+    is_expected,
+    today_of,
+)
 from village_sim.kernels.random import below, skip, uniform
 from village_sim.kernels.states import Purpose
 

@@ -54,7 +54,9 @@ def trace(epidemic: DiseaseState, playback: Playback, day: int) -> None:
 
 
 @inlined
-def _note(together: NDArray[np.float32], met: NDArray[np.int32], count: int, other: int, samples: float) -> int:
+def _note(
+    together: NDArray[np.float32], met: NDArray[np.int32], count: int, other: int, samples: float
+) -> int:
     if samples <= 0:
         return count
     if together[index(other)] == 0:
@@ -97,10 +99,14 @@ def _add_nights(
     for mate in range(first, end):
         for day in range(whole(since), math.ceil(until)):
             start = max(float(day), since)
-            both = is_at_large(epidemic.people[who], start) & is_at_large(epidemic.people[mate], start)
+            both = is_at_large(epidemic.people[who], start) & is_at_large(
+                epidemic.people[mate], start
+            )
             if both and mate != who:
                 nights = (min(day + NIGHT_DAYS, until) - start) / NIGHT_DAYS
-                met = _note(playback.together, playback.met, met, mate, nights * rules.night_samples)
+                met = _note(
+                    playback.together, playback.met, met, mate, nights * rules.night_samples
+                )
     return met
 
 

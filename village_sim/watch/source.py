@@ -7,22 +7,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from village_render.live.source import Infections, Lever, Levers, Moment, Plan, Refused
-from village_sim.cli.watch_person import describe_person
-from village_sim.cli.watch_stage import stage_of
 from village_sim.errors import InputError
 from village_sim.experiments import steering
-from village_sim.experiments.ensemble import WALKING, RunResult, result_of_walk
+from village_sim.experiments.daily_reproduction import recent_reproduction
+from village_sim.experiments.ensemble import WALKING, result_of_walk
+from village_sim.kernels.states import Status
 from village_sim.meanfield.ode import solve_ode
 from village_sim.meanfield.reproduction import policy_r0
 from village_sim.model.calibration import calibrate
-from village_sim.model.engines import WalkEngine
+from village_sim.model.engines import set_up
 from village_sim.model.tables import DAILY_COLUMNS, daily_counts
 from village_sim.model.view import contact_heat, snapshot
 from village_sim.model.walk import Walk
 from village_sim.progress import Progress
+from village_sim.results.run import RunResult
 from village_sim.scenario import Scenario
 from village_sim.scenario.in_force import measures_in_force
 from village_sim.scenario.policy import Policy, policy_on, timeline
+from village_sim.watch.air import RoomMeters
+from village_sim.watch.person import describe_person
+from village_sim.watch.stage import stage_of
 
 _CYCLES_DAYS = (1, 2, 3, 4, 5, 6, 7, 10, 14)
 _CONTACTS = tuple(range(769))
@@ -52,17 +56,18 @@ class WalkSource:
 
     def start(self, progress: Progress) -> None:
         """Begin at opening, dropping any run so far with its changes."""
-        walk = Walk(WalkEngine(self.planned, progress).setup, 0, progress)
+        walk = Walk(set_up(self.planned, progress).calibrated(progress), 0, progress)
         walk.advance(1)  # compiles, while the message about that is up
         snapshot(walk), daily_counts(walk.replicate)
         self._walk, self.changes, self._proposed = walk, {}, {}
         self._plan: Plan | None = None
+        self._meters, self._r = RoomMeters(), np.nan
         self._daily = np.zeros((0, len(DAILY_COLUMNS)), np.int64)
         self._infections, self._cases_seen = Infections(*np.zeros((3, 0), np.int64)), 0
 
     def advance(self, ticks: int) -> None:
         """Run for some ticks, or until closing."""
-        self.walk.advance(ticks)
+        self._meters.advance(self.walk, ticks)
 
     def is_empty(self) -> bool:
         """Return whether everyone is indoors."""
@@ -77,6 +82,7 @@ class WalkSource:
         walk, people = self.walk, snapshot(self.walk)
         if len(self._daily) != int(walk.time) + 1:
             self._daily = daily_counts(walk.replicate)[: int(walk.time) + 1]
+            self._r = recent_reproduction(walk.replicate, int(walk.time))
         if self._plan is None or self._plan.coming_day != walk.days_started:
             self._plan = self._make_plan()
         daily = dict(zip(DAILY_COLUMNS, self._daily.T, strict=True))
@@ -87,7 +93,9 @@ class WalkSource:
             infections=self._infections_so_far(),
             daily=np.column_stack([daily["exposed"], daily["infectious"]]),
             cumulative_infections=len(walk.replicate.cases),
-            isolated=int(np.count_nonzero(walk.replicate.isolated(walk.time))),
+            isolated=int(np.isin(people.status, (Status.ISOLATED, Status.HELD)).sum()),
+            counted_r=self._r,
+            air=self._meters.readings(walk),
             contacts=self._contacts(daily),
             followed=None if follow is None else describe_person(walk, self.stage, people, follow),
         )
@@ -155,7 +163,11 @@ class WalkSource:
     def _make_plan(self) -> Plan:
         replicate, coming_day = self.walk.replicate, self.walk.days_started
         scenario = self._scenario(self._proposed)
-        policies = [p for p in timeline(scenario, replicate.response_day) if p.day < scenario.days]
+        policies = [
+            p
+            for p in timeline(scenario, replicate.response_day, replicate.triggered)
+            if p.day < scenario.days
+        ]
         coming = _levers(policy_on(policies, coming_day))
         later = ((p.day, _levers(p)) for p in policies if p.day > coming_day)
         return Plan(
@@ -184,12 +196,18 @@ class WalkSource:
         if len(cases) > self._cases_seen:
             new, self._cases_seen = cases[self._cases_seen :], len(cases)
             new = new[new["source"] >= 0]
-            x, y = walk.movement.site.coordinates(new["cell"])
+            x, y = walk.movement.grounds.coordinates(new["cell"])
+            in_rooms = new["cell"] < 0
+            x[in_rooms], y[in_rooms] = walk.movement.grounds.homes[new["person"][in_rooms]].T
+            order, new_ticks = (
+                np.argsort(new["infected_at"]),
+                new["infected_at"] * walk.ticks_per_day,
+            )
             known = self._infections
             self._infections = Infections(
-                np.append(known.tick, new["infected_at"] * walk.ticks_per_day),
-                np.append(known.x, x),
-                np.append(known.y, y),
+                np.append(known.tick, np.minimum(new_ticks[order], walk.tick)),
+                np.append(known.x, x[order]),
+                np.append(known.y, y[order]),
             )
         return self._infections
 
@@ -197,7 +215,7 @@ class WalkSource:
         """Return the contacts of a person who was free to go out yesterday, or so far on day 0."""
         walk = self.walk
         if walk.time < 1:
-            free = np.count_nonzero(walk.replicate.free_until(0) > walk.time)
+            free = np.count_nonzero(walk.replicate.status(walk.time) == Status.FREE)
             return walk.movement.contacts_today / max(1, int(free))
         away = daily["isolated"][-2:].mean() + daily["quarantined"][-1]
         return float(walk.contacts_by_day[int(walk.time) - 1] / max(1, daily["present"][-1] - away))

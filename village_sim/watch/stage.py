@@ -8,7 +8,7 @@ from village_sim.kernels.states import Place
 from village_sim.meanfield.scope import ode_caveats
 from village_sim.scenario import Scenario
 from village_sim.scenario.routine import minute_of_day
-from village_sim.village.labels import Facility, MapLabels, map_labels
+from village_sim.village.labels import NamedPlace
 from village_sim.village.map import Symbol, VillageMap
 from village_sim.village.site import site_of
 
@@ -30,21 +30,25 @@ _TERRAIN = {
 
 def stage_of(scenario: Scenario, title: str) -> Stage:
     """Return what stays the same throughout a run."""
-    village_map = site_of(scenario).map
-    labels, ticks_per_day = map_labels(village_map), scenario.village.ticks_per_day
+    site = site_of(scenario)
+    facilities = [place for place in site.places if place.place != Place.RESIDENCE]
+    village_map, ticks_per_day = site.map, scenario.village.ticks_per_day
     first, busy, last = (
         minute * ticks_per_day // _MINUTES_PER_DAY for minute in _times_of_day(scenario)
     )
     return Stage(
         title=title,
-        terrain=_terrain(village_map, labels),
+        terrain=_terrain(village_map, facilities),
         places=[
             Label(place.name, _outline(place, village_map))
-            for place in sorted(labels.facilities, key=lambda place: -place.cells)
+            for place in sorted(
+                facilities, key=lambda place: (place.settings.at is None, -len(place.spots))
+            )
         ],
         residences=[
-            Building(home.name, home.door, tuple(home.building or (*home.door, 1, 1)))
-            for home in labels.residences
+            Building(home.name, (x, y), tuple(home.outline))
+            for home in site.places[len(facilities) :]
+            for x, y in home.spots.tolist()
         ],
         population=scenario.population,
         days=scenario.days,
@@ -53,12 +57,14 @@ def stage_of(scenario: Scenario, title: str) -> Stage:
         first_outing_tick=first,
         last_outing_tick=last,
         ode_is_partial=bool(ode_caveats(scenario)),
+        groups=tuple(group.name for group in scenario.all_groups),
+        credit=site.credit,
     )
 
 
-def _outline(facility: Facility, village_map: VillageMap) -> Box:
+def _outline(facility: NamedPlace, village_map: VillageMap) -> Box:
     """Return a facility's area, with the walls of a hall, so that its name stands clear of them."""
-    left, top, width, height = facility.area
+    left, top, width, height = facility.outline
     if facility.place != Place.DINING:
         return left, top, width, height
     solid = ~village_map.walkable
@@ -69,15 +75,15 @@ def _outline(facility: Facility, village_map: VillageMap) -> Box:
     return left - west, top - north, width + west + east, height + north + south
 
 
-def _terrain(village_map: VillageMap, labels: MapLabels) -> NDArray[np.uint8]:
+def _terrain(village_map: VillageMap, facilities: list[NamedPlace]) -> NDArray[np.uint8]:
     terrain = np.full(village_map.symbols.shape, Terrain.GROUND, np.uint8)
     for place, floor in _FLOORS.items():
         terrain[village_map.zones == place] = floor
     for symbol, kind in _TERRAIN.items():
         terrain[village_map.symbols == symbol] = kind
-    for facility in labels.facilities:
+    for facility in facilities:
         if facility.place == Place.CLINIC:
-            left, top, width, height = facility.area
+            left, top, width, height = facility.outline
             building = terrain[top : top + height, left : left + width]
             building[building == Terrain.WALL] = Terrain.CLINIC
     return terrain
@@ -86,10 +92,10 @@ def _terrain(village_map: VillageMap, labels: MapLabels) -> NDArray[np.uint8]:
 def _times_of_day(scenario: Scenario) -> tuple[int, int, int]:
     """Return the minute of the first outing, of the start of the busiest time, and of the last."""
     out, starts = np.zeros(_MINUTES_PER_DAY), []
-    for name, outing in vars(scenario.routine).items():
+    for outing in scenario.routine.outings.values():
         first, last = minute_of_day(outing.earliest), minute_of_day(outing.latest)
         starts += [first, last] if outing.share else []
-        if name != "bus":  # the venues are off the map
+        if outing.place.lower() != "bus":  # the venues are off the map
             leaving = np.zeros(_MINUTES_PER_DAY)
             leaving[first : last + 1] = outing.share / (last + 1 - first)
             out += np.convolve(leaving, np.ones(round(outing.minutes)))[:_MINUTES_PER_DAY]

@@ -1,0 +1,51 @@
+"""`village-sim plans`."""
+
+from functools import partial
+from typing import Annotated
+
+import typer
+
+from village_sim.cli.delivery import deliver
+from village_sim.cli.options import Force, Out
+from village_sim.cli.scenario_options import EnsembleEngine, Seed, Settings
+from village_sim.cli.sweep_options import Cluster, Uncertain, WorkerCount
+
+
+def command(
+    plan: Annotated[
+        list[str],
+        typer.Argument(metavar="PLAN...", help="Scenarios. Differences are from the first."),
+    ],
+    replicates: Annotated[
+        int | None, typer.Option(metavar="N", help="Runs of each plan. Default: 1,000.")
+    ] = None,
+    uncertain: Uncertain = None,
+    large: Annotated[
+        int | None, typer.Option(metavar="N", help="Infections that make an outbreak large.")
+    ] = None,
+    settings: Settings = None,
+    engine: EnsembleEngine = None,
+    seed: Seed = None,
+    workers: WorkerCount = None,
+    cluster: Cluster = None,
+    out: Out = None,
+    force: Force = False,
+) -> None:
+    """Set a few plans side by side: infections, burdens and cost, on the same random numbers."""
+    from village_sim.experiments.plans import plans
+    from village_sim.experiments.sweep.values import parse_vary
+    from village_sim.scenario.keys import parse_overrides
+
+    work = partial(
+        plans,
+        plan,
+        replicates=replicates,
+        uncertain=parse_vary(uncertain or (), "uncertain"),
+        overrides=parse_overrides(settings or ()),
+        large=large,
+        engine=engine,
+        seed=seed,
+        workers=workers,
+        cluster=cluster,
+    )
+    deliver("plans", out, force, work)
