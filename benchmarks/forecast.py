@@ -25,8 +25,8 @@ from village_sim.inputs.forecast.tiers import tier
 from village_sim.inputs.forecast.training import Settings
 
 MAIN_ORIGIN = date(2021, 7, 30)
-OTHER_ORIGINS = [day.date() for day in pd.date_range("2021-10-01", periods=6, freq="2MS")]
-HORIZONS = (30, 180)
+OTHER_ORIGINS = [day.date() for day in pd.date_range("2020-06-01", periods=14, freq="2MS")]
+HORIZONS = (30, 90, 180)
 TRAINING_LIMIT_SECONDS = 300
 MARKS = {"study": (0.823, 1.247, 0.64), "constant": (0.693, 1.617, 0.53)}
 
@@ -51,6 +51,7 @@ def main() -> None:
         started = time.perf_counter()
         forecaster = train(known, settings, chosen.seed)
         seconds = time.perf_counter() - started
+        print(f"{origin}: weights earned {forecaster.trust}", flush=True)
         places = [place for place in current_places(known, origin) if known.new[place].sum() > 0]
         return look_ahead(forecaster, known, origin, max(HORIZONS), places), seconds
 
@@ -63,8 +64,10 @@ def main() -> None:
     if origins := OTHER_ORIGINS[: chosen.origins]:
         scores = pd.concat(score(forecast_from(origin)[0], actual) for origin in origins)
         print_origins("All countries from other origins", scores)
-        mean = by_origin(scores, 30).mean()
-        print_ratio("mean error over 30 days against constant", mean["lstm"], mean["constant"])
+        for days, share in zip(HORIZONS, (0.85, 1, 1), strict=True):
+            mean = by_origin(scores, days).mean()
+            label = f"mean error over {days} days against {share} of the constant's"
+            print_ratio(label, mean["default"], share * mean["constant"])
 
 
 def read_study(path: Path, cases: CaseData, outlook: Outlook) -> pd.DataFrame:
@@ -79,7 +82,8 @@ def print_marks(outlook: Outlook, actual: pd.DataFrame, study: pd.DataFrame) -> 
     """Score every forecast on the study's countries, and hold the LSTM against both marks."""
     actual = actual.reindex_like(study)
     forecasts = {
-        "lstm": outlook.new_cases,
+        "default": outlook.new_cases,
+        "lstm": outlook.lstm,
         "study": study,
         "constant": outlook.constant,
         "damped_trend": outlook.damped_trend,
@@ -89,17 +93,17 @@ def print_marks(outlook: Outlook, actual: pd.DataFrame, study: pd.DataFrame) -> 
         forecast = forecast[study.columns]
         error = np.abs(np.log1p(forecast) - np.log1p(actual)).to_numpy()
         right = np.mean(tier(forecast.iloc[-1]) == tier(actual.iloc[-1]))
-        rows[name] = (*(error[:days].mean() for days in HORIZONS), right)
+        rows[name] = (error[:30].mean(), error.mean(), right)
     print(f"\nThe study's {study.shape[1]} countries from {MAIN_ORIGIN}:")
     table = pd.DataFrame(rows, ["30 days", "180 days", "right tier on day 180"]).T
     print(table.round(3).to_string())
     for name, marks in MARKS.items():
-        for days, error, mark in zip(HORIZONS, rows["lstm"], marks, strict=False):
+        for days, error, mark in zip((30, 180), rows["default"], marks, strict=False):
             print_ratio(f"error over {days} days against the {name} mark", error, mark)
 
 
 def print_origins(title: str, scores: pd.DataFrame) -> None:
-    """Print each origin's errors and the 90% interval's coverage, at both horizons."""
+    """Print each origin's errors and the 90% interval's coverage, at each horizon."""
     for days in HORIZONS:
         rows = by_origin(scores, days).rename(index=lambda origin: f"{origin:%Y-%m-%d}")
         if len(rows) > 1:

@@ -1,4 +1,4 @@
-"""report.html: the answer, its figure, the numbers, then caveats. Offline, with all text escaped."""
+"""report.html: the answer, its figure, the numbers, then caveats. Offline, with text escaped."""
 
 import base64
 import re

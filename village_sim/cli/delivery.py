@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
+from inspect import signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -55,9 +56,12 @@ def forward(command: str, options: Mapping[str, Any], **instead: Any) -> Path:
     Pass `locals()`, before the command makes any of its own.
     """
     given = {("columns" if name == "column" else name): value for name, value in options.items()}
-    out, force = given.pop("out"), given.pop("force")
+    out, force, function = given.pop("out"), given.pop("force"), getattr(village_sim, command)
     if "settings" in given:
-        parts = [given.pop(name, None) for name in ("scenario", "settings", "include")]
-        if any(parts):
-            given["scenario"] = chosen_scenario(*parts, None)
-    return deliver(command, out, force, partial(getattr(village_sim, command), **given | instead))
+        name, settings, include = (
+            given.pop(key, None) for key in ("scenario", "settings", "include")
+        )
+        seed = None if "seed" in signature(function).parameters else given.pop("seed", None)
+        if name or settings or include or seed is not None:
+            given["scenario"] = chosen_scenario(name, settings, include, seed)
+    return deliver(command, out, force, partial(function, **given | instead))

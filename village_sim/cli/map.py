@@ -1,16 +1,19 @@
 """`village-sim map`."""
 
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from village_sim.cli.delivery import forward
 from village_sim.cli.options import Force, Out
-from village_sim.cli.results import ResultFolder
-from village_sim.cli.scenario_options import (
-    Includes,
-    ScenarioName,
-    Seed,
-    Settings,
-    chosen_scenario,
-    save_scenario,
-)
+from village_sim.cli.scenario_options import Includes, ScenarioName, Seed, Settings
 from village_sim.cli.terminal import say, typed
+from village_sim.scenario.saving import MAP_FILE, SCENARIO_FILE
+
+
+def _which(what: str) -> Any:
+    return typer.Option(metavar="WHICH", help=f"{what}: a name, id or attribute=value. Repeatable.")
 
 
 def command(
@@ -18,31 +21,27 @@ def command(
     settings: Settings = None,
     include: Includes = None,
     seed: Seed = None,
+    from_: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--from",
+            metavar="FILE",
+            help=(
+                "A plan to import: OpenStreetMap XML, GeoJSON (repeat it for layers) or a picture."
+            ),
+        ),
+    ] = None,
+    boundary: Annotated[list[str] | None, _which("The site's edge")] = None,
+    metres_per_pixel: Annotated[
+        float | None, typer.Option(metavar="X", help="The scale of a picture.")
+    ] = None,
+    residence: Annotated[list[str] | None, _which("Where people live")] = None,
+    dining: Annotated[list[str] | None, _which("Where they eat")] = None,
+    training: Annotated[list[str] | None, _which("Where they train")] = None,
+    clinic: Annotated[list[str] | None, _which("Where they isolate")] = None,
     out: Out = None,
     force: Force = False,
 ) -> None:
-    """Check a scenario's map, and write it as a picture and as text to edit."""
-    chosen = chosen_scenario(scenario, settings, include, seed)
-
-    from village_render.pages.site import site_report
-    from village_render.plots.site import SitePlan
-    from village_sim.scenario import load_scenario
-    from village_sim.scenario.saving import MAP_FILE, SCENARIO_FILE
-    from village_sim.village.places import MAPPED
-    from village_sim.village.plain import plain_site
-    from village_sim.village.site import site_of
-
-    with ResultFolder("map", out, force) as results:
-        village_map = site_of(chosen).map
-        save_scenario(results, load_scenario(chosen, {"village.map_text": village_map.text}))
-        summary = {
-            "population": chosen.population,
-            "width": village_map.width,
-            "height": village_map.height,
-            "generated": chosen.village.map_text is None,
-            "cells": {kind.key: len(village_map.cells_of(kind.place)) for kind in MAPPED},
-        }
-        plan = SitePlan(**plain_site(site_of(chosen)))
-        results.finish(site_report(plan, chosen.population), summary, chosen.seed)
-    folder = results.folder
+    """Check a scenario's map, or import a real site, and write it as a picture and as text."""
+    folder = forward("map", locals())
     say(f"Edit {folder / MAP_FILE}, then: village-sim run {typed(folder / SCENARIO_FILE)}")

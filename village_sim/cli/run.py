@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -46,7 +46,7 @@ def command(
     chosen = chosen_scenario(scenario, settings, include, seed) if is_given or not resume else None
     if checkpoint:
         _check_checkpoint(checkpoint, resume, force)
-    options = {
+    options: dict[str, Any] = {
         "engine": engine,
         "replicates": replicates,
         "checkpoint": checkpoint,

@@ -10,7 +10,7 @@ _FLAG_OF = {
     "countries": "country",
     "large_outbreak": "large",
     "columns": "column",
-    "sources": "from",
+    "from_": "from",
 }
 _PARAMETER = re.compile(r"`([a-z][a-z0-9_]*)(?:=([^`]+))?`")
 _flags: set[str] = set()

@@ -40,7 +40,7 @@ def calibration_notes(scenario: Scenario) -> list[str]:
     changed = [
         name
         for name, outing in scenario.routine.outings.items()
-        if outing != Routine().outings.get(name)
+        if outing != Routine.model_validate({}).outings.get(name)
     ]
     changed += [p.name for p in scenario.places if p.opens or p.closes]
     changed += ["buses"] * scenario.transport.buses

@@ -101,7 +101,8 @@ def _with_large_outbreak(scenario: Scenario, asked: int | None) -> Scenario:
     asked = whole_number("large_outbreak", asked, least=None)
     if not 1 <= asked <= scenario.population:
         raise InputError(
-            f"`large_outbreak` must be from 1 to the population ({scenario.population:,}), not {asked:,}."
+            f"`large_outbreak` must be from 1 to the population ({scenario.population:,}), not "
+            f"{asked:,}."
         )
     return load_scenario(scenario, {"large_outbreak": asked})
 

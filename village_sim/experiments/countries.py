@@ -25,6 +25,7 @@ from village_sim.results.forecast import ForecastResult
 
 File: TypeAlias = str | os.PathLike[str]
 Names: TypeAlias = str | Iterable[str] | None
+_HISTORY_DAYS = 240
 _FORECAST_LIMITS = {
     "horizon": 180,
     "networks": 20,
@@ -61,7 +62,7 @@ def fit(
 ) -> FitResult:
     """Estimate the transmission rate and ℜ₀ from each country's first weeks of cases.
 
-    The parameters are the options of `village-sim fit`. `reading` takes those of `ReadOptions`.
+    The parameters are the options of `village-sim fit`. `reading` takes `ReadOptions`.
     """
     window = (
         as_date(start, "start"),
@@ -96,7 +97,7 @@ def arrivals(
 ) -> ArrivalsResult:
     """Estimate how many in each delegation arrive infected, from cases or from a forecast.
 
-    The parameters are the options of `village-sim arrivals`. `reading` takes those of `ReadOptions`.
+    The parameters are the options of `village-sim arrivals`. `reading` takes `ReadOptions`.
     """
     day, options = as_date(date, "date"), ReadOptions(**reading)
     assert day is not None
@@ -149,7 +150,7 @@ def forecast(
 ) -> ForecastResult:
     """Forecast each country's daily cases with an LSTM, and rank countries into risk tiers.
 
-    The parameters are the options of `village-sim forecast`. `reading` takes those of `ReadOptions`.
+    The parameters are the options of `village-sim forecast`. `reading` takes `ReadOptions`.
     """
     sizes = dict(
         zip(_FORECAST_LIMITS, (horizon, networks, epochs, origins, origin_gap), strict=True)
@@ -190,7 +191,7 @@ def forecast(
         "forecast": study.forecast,
         "tiers": study.tiers,
         "backtest": study.scores,
-        "history": study.history,
+        "history": study.history.tail(_HISTORY_DAYS).rename_axis("date").reset_index(),
         "tier_counts": study.tier_counts,
     }
     return ForecastResult(

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, replace
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from village_sim.analysis.news import analyse_news, read_articles
 from village_sim.analysis.news.coverage import Coverage
@@ -35,7 +35,7 @@ def news(
     top: int = 20,
     sample: int | None = None,
     language: str | None = None,
-    english_scorer: str = "vader",
+    english_scorer: Literal["vader", "snownlp"] = "vader",
     seed: int = 0,
     counts: CountKind | None = None,
     progress: Progress = silent,
@@ -71,7 +71,7 @@ def news(
         ignore=listed(ignore),
         top=top,
         sample=sample,
-        english_scorer=str(english_scorer),
+        english_scorer=english_scorer,
         max_lag_days=max_lag,
         level=level,
         seed=seed,

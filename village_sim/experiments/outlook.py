@@ -111,13 +111,14 @@ def look_ahead(
     if today + days >= scenario.days:
         if today + days > scenario.days:
             notes.append(
-                f"The scenario closes on day {scenario.days}. The outlook keeps it open to day {today + days}."
+                f"The scenario closes on day {scenario.days}. The outlook keeps it open to day "
+                f"{today + days}."
             )
         scenario = load_scenario(scenario, {"days": today + days + 1}, source="`days`")
     unknowns = parse_unknowns(fit or _usual_unknowns(scenario, observed))
     if AS_IT_IS in (plans or {}):
         raise InputError(f"A plan cannot be called '{AS_IT_IS}'. Give it another description.")
-    changes = {AS_IT_IS: {}} | {
+    changes: dict[str, dict[str, Any]] = {AS_IT_IS: {}} | {
         name: _from_day(scenario, plan, name, today) for name, plan in (plans or {}).items()
     }
     found = fit_unknowns(
@@ -197,7 +198,7 @@ def _usual_unknowns(scenario: Scenario, observed: Observations) -> list[str]:
 
 
 def _from_day(scenario: Scenario, plan: ScenarioLike, name: str, today: int) -> dict[str, Any]:
-    """Return the overrides that make a plan begin on a day, and leave the days before as they were."""
+    """Return the overrides that begin a plan on a day, and leave the days before alone."""
     wanted = (
         plan
         if isinstance(plan, Scenario)

@@ -199,7 +199,7 @@ def _result(
         "uncertain": {key: [low, high] for key, low, high in doubts},
         "plans": summary.to_dict("records"),
     }
-    files = {}
+    files: dict[str, str] = {}
     for number, scenario in enumerate(variants.scenarios, 1):
         texts = scenario_files(
             scenario.model_copy(update={"description": names[number - 1]}), f"plan-{number}"
@@ -210,7 +210,7 @@ def _result(
 
 
 def _row(values: Mapping[str, np.ndarray], index: int, errors: np.ndarray) -> dict[str, float]:
-    row = {}
+    row: dict[str, float] = {}
     for name, runs in values.items():
         own, paired = mean_interval(runs[index]), mean_interval(runs[index] - runs[0])
         if name == "chance_large":
@@ -229,7 +229,7 @@ def _row(values: Mapping[str, np.ndarray], index: int, errors: np.ndarray) -> di
 
 
 def _beaten_by(summary: pd.DataFrame) -> list[str]:
-    """Return for each plan the cheapest one that is no worse on cost and infections, and not the same."""
+    """Return for each plan the cheapest other that beats it on cost and infections."""
     both = summary[["cost", "infections"]].to_numpy()
     beaten = []
     for own in both:

@@ -55,7 +55,8 @@ def summarise(replicate: Replicate, log: bool, engine: Walk | ReplayEngine) -> R
         replicate.response_day,
         tables.daily_counts(replicate),
     )
-    totals, measured, error = {}, {}, 0.0
+    totals: dict[str, Any] = {}
+    measured, error = {}, 0.0
     if vars(scenario.arrivals) != vars(Arrivals()):
         totals["delegations"] = tables.delegation_counts(replicate)
     if scenario.groups or replicate.epidemic.ledger.shape[1] > 1:

@@ -44,7 +44,7 @@ def find_start(rows: Sequence[Row], known: Collection[str]) -> tuple[int, bool]:
     }
     # A note such as "Source, WHO" may hold one known name as well, but it heads no values.
     best = max(matches, key=lambda index: (matches[index], heads_values(index), filled[index]))
-    # A value may be a known name too, as "Nation" is. Then the words above the values are the header.
+    # A value may be a known name too, as "Nation" is. Then the words above it are the header.
     if (
         has_values[best]
         and matches[best] == 1

@@ -120,4 +120,7 @@ def reading_note(table: Table, taken: Mapping[str, str | None], *more: str) -> s
         for meaning, column in taken.items()
         if column
     ]
-    return f"{table.short_name}: read {', '.join([*parts, *more])}. `columns` ROLE=NAME overrules this."
+    return (
+        f"{table.short_name}: read {', '.join([*parts, *more])}. `columns` ROLE=NAME overrules "
+        "this."
+    )

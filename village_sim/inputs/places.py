@@ -89,7 +89,8 @@ def identify_places(
                 text = country_name(code)
         shown = spelling.setdefault(code or fold(text) or text, text)
         found.append((shown, code or "", "|".join(map(fold, part.split("|")))))
-    return Places(*np.array(found, dtype=object)[positions].T, name)
+    names, codes, parts = np.array(found, dtype=object)[positions].T
+    return Places(names, codes, parts, name)
 
 
 def _counties(table: Table, state: str, county: str, wanted: str | None, by_state: bool) -> Places:

@@ -54,7 +54,7 @@ def strata(table: Table, keys: pd.DataFrame, used: Collection[str]) -> tuple[lis
 
     The series holds each row's stratum, and "" for a row that covers them all.
     """
-    chosen, labels = [], pd.Series("", index=keys.index)
+    chosen, labels = list[str](), pd.Series("", index=keys.index)
     repeats = keys.duplicated().sum()
     for name in table.columns:
         if not repeats:

@@ -141,7 +141,7 @@ def is_free(person: Row, time: float) -> bool:
 
 @inlined
 def is_at_large(person: Row, time: float) -> bool:
-    """Return whether a person is free or in quarantine, and so sleeps in their room and is tested."""
+    """Return whether a person is free or in quarantine: in their own room, and tested."""
     status = status_of(person, time)
     return (status == Status.FREE.value) | (status == Status.QUARANTINED.value)
 

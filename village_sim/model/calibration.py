@@ -1,7 +1,7 @@
 """Finding the activity level at which people have the scenario's contacts.
 
 Activity is the share of outings taken. It is fitted without squads, shared rooms and restrictions,
-whose effect calibration would otherwise undo. Where a recording can be filtered, it is read off that.
+whose effect calibration would otherwise undo. It is read off a recording where one serves.
 """
 
 import math

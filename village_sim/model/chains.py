@@ -135,7 +135,7 @@ class _Chains:
             days = min(MAX_DAYS, 2 * days)
 
     def tally(self, replicate: int) -> tuple[float, float, int, int]:
-        """Return the infections by a run's counted cases, those by air, the cases, and those left."""
+        """Return the counted cases' infections, those by air, the cases, and those left."""
         cases, unfinished = self.follow(replicate)
         generation, first, end = (
             cases["generation"],

@@ -139,7 +139,7 @@ def recording_of(number: int, **arrays: Any) -> Recording:
         "visits": np.zeros(0, VISIT),
         "by_spot": np.zeros(0, np.uint32),
     }
-    views = {name: array.view() for name, array in (empty | arrays).items()}
+    views: dict[str, Any] = {name: array.view() for name, array in (empty | arrays).items()}
     for view in views.values():
         view.flags.writeable = False
     return Recording(number, **views)

@@ -32,7 +32,7 @@ LOW_RUNG, USUAL_RUNG, TOP_RUNG = 0.35, 0.7, 1.0
 FEWEST_DAYS = 28
 _TOLERANCE = 0.015  # of the filter's contacts, beyond the chance in a trial
 _TOLERATED_MINUTES = 0.1  # of waiting, a person a day
-_KINDS = {"diaries": DIARY, "meetings": MEETING, "visits": VISIT}
+_KINDS: dict[str, np.dtype] = {"diaries": DIARY, "meetings": MEETING, "visits": VISIT}
 _KINDS |= dict.fromkeys(("first_visit", "by_spot"), np.dtype(np.uint32))
 
 
@@ -103,7 +103,7 @@ def measure(
     task: str,
     keep: bool = False,
 ) -> Measured:
-    """Return what the first days at an activity come to. With `keep`, they are a rung's recording."""
+    """Return what the first days at an activity come to. With `keep`, they are recorded too."""
 
     def build() -> Entry:
         if not keep:
@@ -190,11 +190,12 @@ def _append(stored: dict[str, bytearray], day: Recording) -> None:
 
 
 def _entry(scenario: Scenario, measured: Measured, arrays: dict[str, NDArray[np.uint8]]) -> Entry:
-    values = measured._asdict() | {"population": scenario.population, "contacts": measured.contacts}
+    values: dict[str, Any] = measured._asdict()
+    values |= {"population": scenario.population, "contacts": measured.contacts}
     return Entry(values, {"curves": values.pop("curves").ravel().view(np.uint8), **arrays})
 
 
 def _measured(entry: Entry) -> Measured:
     curves = entry.arrays["curves"].view(np.float64).reshape(-1, LEVELS + 1)
-    values = entry.values | {"curves": curves}
+    values: dict[str, Any] = entry.values | {"curves": curves}
     return Measured(**{name: values[name] for name in Measured._fields})

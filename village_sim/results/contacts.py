@@ -23,7 +23,7 @@ class ContactsResult(Result):
 
     @property
     def graph(self) -> Any:
-        """A NetworkX graph. An edge has the pair's `minutes`, `days`, and the `place` of most time."""
+        """A NetworkX graph. An edge has the pair's `minutes`, `days` and main `place`."""
         import networkx as nx
 
         pair = ["person", "other"]
@@ -42,9 +42,12 @@ class ContactsResult(Result):
         if facts["time_in_own_team"] is None:
             return "Nobody meets anybody."
         return (
-            f"A person meets {facts['people_met_a_day']:,.0f} others in a day, most of them briefly. "
-            f"Of their time beside others, {facts['time_in_own_team']:.0%} is within their own team, "
-            f"and {facts['time_with_those_met_again']:.0%} with people whom they meet on other days too."
+            f"A person meets {facts['people_met_a_day']:,.0f} others in a day, most of them "
+            "briefly. "
+            f"Of their time beside others, {facts['time_in_own_team']:.0%} is within their own "
+            "team, "
+            f"and {facts['time_with_those_met_again']:.0%} with people whom they meet on other "
+            "days too."
         )
 
     def brief(self) -> pd.DataFrame:

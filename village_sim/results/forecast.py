@@ -39,5 +39,6 @@ class ForecastResult(Result):
         """Return the forecasts, the backtest and the tiers."""
         from village_render.pages.forecast import forecast_page
 
-        tables = (self.history, self.forecast, self.tiers, self.tier_counts, self.backtest)
+        history = self.history.set_index("date")
+        tables = (history, self.forecast, self.tiers, self.tier_counts, self.backtest)
         return forecast_page(self.facts, *tables)

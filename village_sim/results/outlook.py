@@ -33,14 +33,18 @@ class OutlookResult(Result):
             f"(90%: {coming['low']:,} to {coming['high']:,})"
         )
         if not facts["fits"]:
-            return f"The model cannot fit these counts. Its nearest runs give {expect}, which is not to be relied on."
+            return (
+                f"The model cannot fit these counts. Its nearest runs give {expect}, which is not "
+                "to be relied on."
+            )
         chance = min(max(facts["chance_growing"], 0.01), 0.99)
         bound = "over " * (chance < facts["chance_growing"]) + "under " * (
             chance > facts["chance_growing"]
         )
         return (
             f"With no change, expect {expect}. About {facts['undetected']['median']:,} people are "
-            f"infected and not yet found, and the chance that the outbreak is growing is {bound}{chance:.0%}."
+            "infected and not yet found, and the chance that the outbreak is growing is "
+            f"{bound}{chance:.0%}."
         )
 
     def brief(self) -> pd.DataFrame:

@@ -67,7 +67,8 @@ class PlansResult(Result):
             return f"{answer}. It is also the cheapest, at {safest['cost']:,.0f}."
         return (
             f'{answer}. "{cheapest["plan"]}" is the cheapest, saving '
-            f"{safest['cost'] - cheapest['cost']:,.0f} at {format_people(cheapest['infections'])} infections."
+            f"{safest['cost'] - cheapest['cost']:,.0f} at {format_people(cheapest['infections'])} "
+            "infections."
         )
 
     def brief(self) -> pd.DataFrame:

@@ -207,7 +207,7 @@ class Result:
             if hasattr(type(self), name):
                 return object.__getattribute__(self, name)  # a property failed: show its error
             if name in self.tables or name in self.optional_tables:
-                return self.tables[name] if name in self.tables else None
+                return self.tables.get(name)
             if name in self.facts:
                 return self.facts[name]
         raise AttributeError(f"{type(self).__name__} has no {name!r}", name=name, obj=self)

@@ -60,7 +60,10 @@ class RunResult(Result):
             ends = np.quantile(
                 self.runs["infected_in_village"], (0.05, 0.95), method="inverted_cdf"
             )
-            return f"{answer} Nine in ten of the {len(self.runs):,} runs had {ends[0]:,} to {ends[1]:,}."
+            return (
+                f"{answer} Nine in ten of the {len(self.runs):,} runs had {ends[0]:,} to "
+                f"{ends[1]:,}."
+            )
         if facts["days_run"] < facts["days"]:
             return answer
         return f"{answer} Of them all, {facts['went_home_infected']:,} took the infection home."

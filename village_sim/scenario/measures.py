@@ -347,7 +347,7 @@ class Transport(Parameters):
     """What lies beyond the bus gate."""
 
     buses: Annotated[bool, About("Buses and venues")] = False
-    """People who leave together share a bus, sit at a venue and ride back. Otherwise they meet nobody."""
+    """People who leave together share a bus, sit at a venue and ride back."""
     bus_seats: Annotated[int, About("Seats on a bus")] = Field(default=48, ge=4, le=200)
     """In rows of four, with an aisle. There are enough buses for three quarters to be taken."""
     every_minutes: Annotated[float, About("Time between buses", "minutes")] = Field(

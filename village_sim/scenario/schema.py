@@ -177,7 +177,7 @@ class _Event(Parameters):
     response: Response = Response()
     changes: Annotated[tuple[Change, ...], About("Change")] = ()
     village: Annotated[Village, About("Village", moves=True)] = Village()
-    routine: Annotated[Routine, About("Routine", layout=True)] = Routine()
+    routine: Annotated[Routine, About("Routine", layout=True)] = Routine.model_validate({})
     places: Annotated[tuple[PlaceSettings, ...], About("Place")] = ()
     groups: Annotated[tuple[Group, ...], About("Group")] = Field(default=(), max_length=MAX_GROUPS)
 
@@ -231,7 +231,8 @@ class Scenario(Measures, _Event):
                 raise ValueError(
                     f"changes.date {change.date} needs an opening_date on or before it"
                 )
-        cycles = [each.test_cycle_days for each in (self.response, *self.changes, *self.groups)]
+        cycles = [self.response.test_cycle_days, *(one.test_cycle_days for one in self.changes)]
+        cycles += [group.test_cycle_days for group in self.groups]
         if self.testing.scheduled and any(c and c != NEVER and c % 1 for c in cycles):
             raise ValueError("with testing.scheduled, test_cycle_days must be whole days")
         return self

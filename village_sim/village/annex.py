@@ -24,7 +24,7 @@ class Fleet(NamedTuple):
 
 
 def fleet_for(scenario: Scenario, trips: list[tuple[int, Outing]]) -> Fleet:
-    """Size the buses and venues for some outings, each with the number of people who may take it."""
+    """Size the buses and venues for some outings, each with the people who may take it."""
     transport = scenario.transport
     leaving, away = np.zeros(48 * 60), np.zeros(48 * 60)  # by minute
     for people, outing in trips:

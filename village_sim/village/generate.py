@@ -14,9 +14,9 @@ from village_sim.village.map import Symbol, VillageMap
 
 _QUARTER_PEOPLE = 21_000
 _QUARTER_WIDTH, _QUARTER_HEIGHT = 384, 288
-_PEOPLE_PER_SEAT = 5
-_PEOPLE_PER_TRAINING_SPOT = 16
-_PEOPLE_PER_PLAZA_CELL = 9
+PEOPLE_PER_SEAT = 5
+PEOPLE_PER_TRAINING_SPOT = 16
+PEOPLE_PER_PLAZA_CELL = 9
 _TABLE_WIDTH, _TABLE_DEPTH, _AISLE = 5, 2, 2
 _DOOR_WIDTH, _DOOR_PITCH = 3, 14
 _THROUGH_DOOR_WIDTH = 10  # people cross a hall on their way to the next quarter
@@ -65,7 +65,7 @@ def _quarter(people: float, door_width: int) -> _Canvas:
 
 
 def _dining_hall(people: float, door_width: int) -> _Canvas:
-    tables = math.ceil(people / _PEOPLE_PER_SEAT / (_TABLE_WIDTH * _TABLE_DEPTH))
+    tables = math.ceil(people / PEOPLE_PER_SEAT / (_TABLE_WIDTH * _TABLE_DEPTH))
     rows = max(1, round(math.sqrt(tables)))
     columns = math.ceil(tables / rows)
     table = np.pad(
@@ -87,7 +87,7 @@ def _dining_hall(people: float, door_width: int) -> _Canvas:
 
 def _training_ground(people: float) -> _Canvas:
     """Pairs of spots, for training partners, with room to pass between the pairs."""
-    pairs = math.ceil(people / _PEOPLE_PER_TRAINING_SPOT / 2)
+    pairs = math.ceil(people / PEOPLE_PER_TRAINING_SPOT / 2)
     columns = max(1, round(math.sqrt(pairs / 2.6)))
     pair = _ground(4, 2)
     pair[0, 1:3] = Symbol.TRAINING
@@ -96,7 +96,7 @@ def _training_ground(people: float) -> _Canvas:
 
 def _plaza(people: float) -> _Canvas:
     """A round square with a fountain."""
-    radius = max(3, round(math.sqrt(people / _PEOPLE_PER_PLAZA_CELL / math.pi)))
+    radius = max(3, round(math.sqrt(people / PEOPLE_PER_PLAZA_CELL / math.pi)))
     distance = np.hypot(*np.ogrid[-radius : radius + 1, -radius : radius + 1])
     plaza = np.where(distance <= radius + 0.4, Symbol.PLAZA, Symbol.GROUND).astype(np.uint8)
     fountain = slice(radius - radius // 10, radius + radius // 10 + 1)

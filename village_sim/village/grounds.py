@@ -119,7 +119,9 @@ class Grounds:
         self, on_map: NDArray[np.integer], around: int, seats: object, kind: type
     ) -> NDArray:
         below = max(int(self.spots["y"].max()) + 2 - len(on_map), 1)
-        flat = np.pad(on_map, ((1, below), (1, 1)), constant_values=around).astype(kind).ravel()
+        flat: NDArray = (
+            np.pad(on_map, ((1, below), (1, 1)), constant_values=around).astype(kind).ravel()
+        )
         flat[self.spot_cells] = seats
         return flat
 

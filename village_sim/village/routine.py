@@ -49,7 +49,7 @@ class Arrangement:
     def outings_by_group(self) -> NDArray[np.float64]:
         """Return the outings that a person of each group sets out on in a day, on average."""
         taken = self.habits["share"] * self.habits["activity"]
-        return np.bincount(self.habit_groups, taken, len(self.grounds.people.group_sizes))
+        return np.bincount(self.habit_groups, taken, len(self.grounds.people.group_sizes)) * 1.0
 
     def apply(self, crowd: MovementState) -> None:
         """Put it in force. Call it at midnight."""
@@ -62,7 +62,7 @@ class Arrangement:
 
 
 def arrange(scenario: Scenario, activity: float) -> Arrangement:
-    """Return a scenario's arrangement. `activity` scales the chance of all but essential outings."""
+    """Return a scenario's arrangement. `activity` scales all but the essential outings."""
     grounds, per_minute = grounds_of(scenario), 60 / scenario.village.tick_seconds
     places, usable = _places(scenario, grounds)
     first_ride = int(grounds.first_spot[len(grounds.site.places)])

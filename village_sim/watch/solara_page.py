@@ -1,4 +1,4 @@
-"""A page for Mesa's SolaraViz. It needs the `viz` extra: `solara run village_sim.watch.solara_page`."""
+"""For Mesa's SolaraViz, with the `viz` extra: `solara run village_sim.watch.solara_page`."""
 
 from typing import Any
 

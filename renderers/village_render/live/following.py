@@ -40,7 +40,7 @@ class Trail:
 
 
 def draw_route(
-    pen: theme.Pen, camera: Camera, followed: Curve, Followed, trail: Trail, at: tuple[float, float]
+    pen: theme.Pen, camera: Camera, followed: Followed, trail: Trail, at: tuple[float, float]
 ) -> None:
     """Draw the trail, a line through the waypoint to the target, and a ring round the person."""
     here = pygame.Vector2(camera.cell_centre(*at))

@@ -41,7 +41,8 @@ def contacts_page(summary: Mapping[str, Any], kinds: pd.DataFrame) -> Page:
         shares[:1]
     )
     caption = (
-        "The cruise is from Pung and others (2022), and the office from SocioPatterns. Totals depend "
+        "The cruise is from Pung and others (2022), and the office from SocioPatterns. Totals "
+        "depend "
         "on the sensor, so compare the shares. edges.csv has every pair."
     )
     return Page(

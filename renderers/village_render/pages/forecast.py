@@ -1,6 +1,7 @@
 """The report of `village-sim forecast`."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -9,7 +10,6 @@ from village_render.plots import forecast as plots
 from village_render.report import Page, Plot, ReportTable, Section
 
 _PLOTTED_COUNTRIES, _MAX_PLOTTED_COUNTRIES, _RANKED_COUNTRIES = 4, 8, 12
-_HISTORY_DAYS = 240
 _ERROR = (
     "The error is the mean of |log(1 + forecast) − log(1 + actual)|; 0.69 is a factor of two. "
     "Coverage is the share of actual values inside the interval."
@@ -79,7 +79,7 @@ def _skill_sentence(summary: Mapping[str, Any]) -> str:
         return ""
     mean = summary["backtest"][-1]
     return (
-        f"In the backtest, the LSTM's error up to day {mean['days']} was {mean['lstm']:.3f}, "
+        f"In the backtest, the error up to day {mean['days']} was {mean['default']:.3f}, "
         f"against {mean['constant']:.3f} for a constant forecast and {mean['damped_trend']:.3f} "
         f"for a damped trend; its {summary['interval']:.0%} interval held {mean['coverage']:.0%} "
         "of the actual values."
@@ -93,9 +93,10 @@ def _countries(
     figures = [
         Plot(
             f"country_{number}",
-            plots.country_forecast(
+            partial(
+                plots.country_forecast,
                 country,
-                history[country].dropna().tail(_HISTORY_DAYS),
+                history[country].dropna(),
                 forecast[forecast["country"] == country],
                 summary["interval"],
             ),
@@ -124,10 +125,12 @@ def _tiers(summary: Mapping[str, Any], tiers: pd.DataFrame, counts: pd.DataFrame
     )
     figures = []
     if len(tiers) > 1:
-        figures.append(Plot("tiers", plots.tier_counts(counts), "Tiers by daily cases."))
+        figures.append(Plot("tiers", partial(plots.tier_counts, counts), "Tiers by daily cases."))
         ranked = tiers.dropna(subset="per_million").nlargest(_RANKED_COUNTRIES, "per_million")
         if len(ranked):
-            figures.append(Plot("per_million", plots.per_million_ranking(ranked), f"On {day}."))
+            figures.append(
+                Plot("per_million", partial(plots.per_million_ranking, ranked), f"On {day}.")
+            )
     caption = f"Daily cases in the last known week, and as forecast for {day}."
     return Section("Risk tiers", [text], figures, [ReportTable(tier_table(tiers), caption)])
 
@@ -140,18 +143,20 @@ def _training(summary: Mapping[str, Any]) -> Section:
         f"{training['validation_from']}. The validation days that follow stopped the training and "
         f"sized the {summary['interval']:.0%} interval. The table scores the test days, "
         f"{training['test_from']} to {training['until']}. After that, the networks trained on all "
-        "days."
+        "days. The forecast moves from the last week's level towards the LSTM's by the weight that "
+        "would have done best on the test days, unless `raw=True`."
     )
     rows = pd.DataFrame(
         {
             "Days ahead": f"{check['first_day']}–{check['last_day']}",
             "LSTM error": f"{check['lstm_error']:.3f}",
             "Constant error": f"{check['constant_error']:.3f}",
+            "Weight earned": f"{trust:.0%}",
             "Coverage": f"{check['coverage']:.0%}",
         }
-        for check in summary["test"]
+        for check, trust in zip(summary["test"], training["trust"], strict=False)
     )
-    curves = plots.validation_curves(training["validation_errors"])
+    curves = partial(plots.validation_curves, training["validation_errors"])
     plot = Plot("training", curves, "One line for each network. A dot marks the epoch it kept.")
     return Section("Training and test", [text, _ERROR], [plot], [ReportTable(rows)])
 
@@ -175,7 +180,15 @@ def _backtest(summary: Mapping[str, Any], scores: pd.DataFrame) -> Section:
         )
         tables.append(ReportTable(rows, f"Error up to day {mean['days']}."))
     figures = [
-        Plot("backtest_days", plots.error_by_lead(scores), "Mean over origins. Lower is better."),
-        Plot("backtest_origins", plots.error_by_origin(scores), "Mean over the whole horizon."),
+        Plot(
+            "backtest_days",
+            partial(plots.error_by_lead, scores),
+            "Mean over origins. Lower is better.",
+        ),
+        Plot(
+            "backtest_origins",
+            partial(plots.error_by_origin, scores),
+            "Mean over the whole horizon.",
+        ),
     ]
     return Section("Backtest", [text], figures, tables)

@@ -75,7 +75,8 @@ def infer_answer(summary: Mapping[str, Any], labels: Mapping[str, str]) -> str:
     """Return the verdict, and the estimates under their labels."""
     estimates, fit = summary["estimates"], summary["fit"]
     found = "; ".join(
-        f"{labels[key][0].lower()}{labels[key][1:]} {_short(one['median'])} ({_short(one['low'])} to {_short(one['high'])})"
+        f"{labels[key][0].lower()}{labels[key][1:]} {_short(one['median'])} ({_short(one['low'])} "
+        f"to {_short(one['high'])})"
         for key, one in estimates.items()
     )
     return f"{_verdict(fit)} With 95% intervals: {found}."

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -84,8 +85,11 @@ def _stopping_section(summary: _Summary, tables: _Tables) -> Section:
             f"{_percent(outbreak['probability'])}, and it infects {_percent(outbreak['size'])} of "
             f"people. Herd immunity alone needs {_percent(summary['herd_immunity'])} immune."
         )
-    distancing = plots.distancing_plot(
-        tables["distancing"], trials[trials["cap"].isna()], summary["critical_contact_share"]
+    distancing = partial(
+        plots.distancing_plot,
+        tables["distancing"],
+        trials[trials["cap"].isna()],
+        summary["critical_contact_share"],
     )
     return Section(
         "What stops the spread",
@@ -96,7 +100,7 @@ def _stopping_section(summary: _Summary, tables: _Tables) -> Section:
             ),
             Plot(
                 "caps",
-                plots.cap_plot(tables["caps"], summary["critical_cap"]),
+                partial(plots.cap_plot, tables["caps"], summary["critical_cap"]),
                 "caps.csv also gives the distancing that a looser cap would need beside it.",
             ),
         ],
@@ -133,7 +137,9 @@ def _simulation_section(summary: _Summary, trials: pd.DataFrame) -> Section:
             "clusters, and well-connected people who know one another. Where the two disagree, "
             "believe the network's own links."
         )
-    plot = Plot("agreement", plots.agreement_plot(trials), "Points on the line agree exactly.")
+    plot = Plot(
+        "agreement", partial(plots.agreement_plot, trials), "Points on the line agree exactly."
+    )
     return Section("Formula and simulation", text, [plot], [table])
 
 
@@ -159,7 +165,7 @@ def _network_section(summary: _Summary, degrees: pd.DataFrame) -> Section:
             "Spread along it dies out, u": [f"{u:.6f}" for u in summary["outbreak"]["extinction"]],
         }
     )
-    figure = plots.degree_plot(degrees, summary["critical_cap"])
+    figure = partial(plots.degree_plot, degrees, summary["critical_cap"])
     plot = Plot("degrees", figure, "The cap takes out everyone from the dotted line on.")
     return Section("The network", [text], [plot], [ReportTable(types)])
 
@@ -192,7 +198,7 @@ def _village_section(village: _Summary, thresholds: pd.DataFrame) -> Section:
         "also give every case the same infectious period, so they overstate the chance that one "
         "case starts an outbreak.",
     ]
-    figure = plots.threshold_plot(thresholds, village["contacts"])
+    figure = partial(plots.threshold_plot, thresholds, village["contacts"])
     rows = thresholds.set_axis(["Method", "Critical contacts a day", "95% low", "95% high"], axis=1)
     return Section(
         "Network, agents and ODE",

@@ -1,6 +1,7 @@
 """The report of `village-sim news`."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -66,11 +67,17 @@ def lag_section(paired: pd.DataFrame, lags: pd.DataFrame, test: Mapping[str, Any
             "a cause.",
         ],
         [
-            Plot("cases", plots.cases_plot(paired), f"Articles, and cases in {test['place']}."),
-            Plot("lags", plots.lag_plot(lags), "Articles against earlier cases. Not a test."),
+            Plot(
+                "cases",
+                partial(plots.cases_plot, paired),
+                f"Articles, and cases in {test['place']}.",
+            ),
+            Plot(
+                "lags", partial(plots.lag_plot, lags), "Articles against earlier cases. Not a test."
+            ),
             Plot(
                 "lag_test",
-                plots.surprise_plot(lags, test["critical_z"]),
+                partial(plots.surprise_plot, lags, test["critical_z"]),
                 f"A bar that leaves the grey band is significant at {test['level']:g}.",
             ),
         ],
@@ -90,7 +97,7 @@ def _volume(articles: pd.DataFrame, daily: pd.DataFrame, files: pd.DataFrame) ->
     return Section(
         "Volume",
         ["Volume also rises and falls where a file starts or ends. `start` and `end` trim it."],
-        [Plot("volume", plots.volume_plot(daily), "Each day, and the seven-day mean.")],
+        [Plot("volume", partial(plots.volume_plot, daily), "Each day, and the seven-day mean.")],
         [
             ReportTable(
                 files.rename(columns=str.capitalize), "The files, before any dates are cut."
@@ -109,7 +116,7 @@ def _words(code: str, words: pd.DataFrame) -> Section:
         rates = monthly.pivot(index="word", columns="month", values="per_1000_words").fillna(0)
         rates = rates.reindex(index=overall["word"][:_WORDS_PLOTTED], columns=months)
         caption = "How often the most frequent words were used in each month."
-        figures.append(Plot("words", plots.word_heatmap(rates), caption))
+        figures.append(Plot("words", partial(plots.word_heatmap, rates), caption))
     listed = ", ".join(
         f"{word} ({count:,})" for word, count in overall[["word", "count"]].head(50).to_numpy()
     )
@@ -138,7 +145,13 @@ def _sentiment(articles: pd.DataFrame, daily: pd.DataFrame, languages: pd.DataFr
     return Section(
         "Sentiment",
         ["Each article's title and text get one score. The scorers react to words, not meaning."],
-        [Plot("sentiment", plots.sentiment_plot(daily), "Each day, and the seven-day mean.")],
+        [
+            Plot(
+                "sentiment",
+                partial(plots.sentiment_plot, daily),
+                "Each day, and the seven-day mean.",
+            )
+        ],
         [
             ReportTable(means),
             ReportTable(ends.rename(columns=str.capitalize), "The lowest and highest scores."),

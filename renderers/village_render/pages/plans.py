@@ -37,7 +37,10 @@ def plans_page(
     runs = f"Means of {summary['replicates']:,} runs, with 95% intervals."
     plots = [Plot("infections", partial(plot_plan_infections, plans), runs)]
     if plans["cost"].notna().any():
-        caption = f"{runs} Lower and further left is better. A cross marks a plan that another beats on both."
+        caption = (
+            f"{runs} Lower and further left is better. A cross marks a plan that another beats on "
+            "both."
+        )
         plots.insert(0, Plot("cost", partial(plot_cost_against_infections, plans), caption))
     shown = {name: label for name, label in labels.items() if plans[name].fillna(0).any()}
     best = "the lowest cost" if summary["best_by"] == "cost" else "the fewest infections"

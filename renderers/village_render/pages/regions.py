@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -82,10 +83,14 @@ def _scores(
             "can take a cluster each, so rely on the score for ranking.",
         ],
         [
-            Plot("scores", plots.score_bars(regions), "The regions of highest score, by level."),
+            Plot(
+                "scores",
+                partial(plots.score_bars, regions),
+                "The regions of highest score, by level.",
+            ),
             Plot(
                 "dendrogram",
-                plots.dendrogram(regions, linkage),
+                partial(plots.dendrogram, regions, linkage),
                 "Average linkage, cut at three clusters. Close regions share a leaf.",
             ),
         ],
@@ -97,10 +102,12 @@ def _growth(regions: pd.DataFrame, correlations: pd.DataFrame, covariates: pd.Da
     figures = []
     if correlations["rho"].notna().any():
         caption = "Rank correlation with the growth index. Blue: p under 0.05."
-        figures.append(Plot("correlations", plots.correlation_bars(correlations), caption))
+        figures.append(Plot("correlations", partial(plots.correlation_bars, correlations), caption))
         closest = correlations["covariate"][correlations["rho"].abs().idxmax()]
-        scatter = plots.growth_scatter(
-            covariates[closest].reindex(regions["region"]), regions["growth_index"]
+        scatter = partial(
+            plots.growth_scatter,
+            covariates[closest].reindex(regions["region"]),
+            regions["growth_index"],
         )
         figures.append(Plot("growth", scatter, f"Growth against {closest}, a dot a region."))
     return Section(
@@ -125,14 +132,14 @@ def forecast_sections(
     region, arima, last = summary["region"], summary["arima"], forecast.iloc[-1]
     text = [
         f"{region} had {observed.iloc[-1]:,.0f} cases on {observed.index[-1]:%Y-%m-%d}. For "
-        f"{last['date']:%Y-%m-%d}, ARIMA{arima['order']} with a drift of "
+        f"{last['date']:%Y-%m-%d}, ARIMA{tuple(arima['order'])} with a drift of "
         f"{format_number(arima['drift'])} a day gives {last['arima']:,.0f} (95% interval "
         f"{last['arima_low']:,.0f} to {last['arima_high']:,.0f}), from {len(observed)} days."
     ]
     if seir := summary["seir"]:
         phases = ", then ".join(
             f"{format_number(round(phase['reproduction_number'], 2))} from "
-            f"{seir['day_0'] + datetime.timedelta(phase['first_day'])}"
+            f"{datetime.date.fromisoformat(seir['day_0']) + datetime.timedelta(phase['first_day'])}"
             for phase in seir["phases"]
         )
         text.append(
@@ -154,7 +161,7 @@ def forecast_sections(
         dict.fromkeys(_FORECAST_HEADINGS[2:], 0)
     )
     tests = diagnostics.set_axis(["Test", "Of", "Statistic", "p", "Reading"], axis=1)
-    figure = plots.forecast_plot(region, observed, forecast)
+    figure = partial(plots.forecast_plot, region, observed, forecast)
     return [
         Section(
             f"Forecast for {region}",

@@ -6,35 +6,31 @@ import numpy as np
 import pandas as pd
 
 from village_render.plots.site import SitePlan, plot_site
-from village_render.report import Plot, ReportTable, Section
+from village_render.report import Page, Plot, ReportTable, Section
+
+_HEADINGS = {"name": "Name", "place": "Kind", "spots": "Cells", "capacity": "Capacity"}
+_HEADINGS |= {"x": "x", "y": "y", "source": "In the plan"}
 
 
-def site_report(plan: SitePlan, population: int) -> Report:
+def site_page(plan: SitePlan, population: int, places: pd.DataFrame) -> Page:
     """Return the page of a map that has been checked, and of the people who share it."""
-    height, width = plan.symbols.shape
-    cells = {symbol: int((plan.symbols == ord(symbol)).sum()) for symbol in plan.mapped["symbol"]}
-    answer = (
-        f"The village is {width:,} × {height:,} cells, with {cells['R']:,} residence "
-        f"door{'s' * (cells['R'] != 1)} and {cells['d']:,} dining seat{'s' * (cells['d'] != 1)} "
-        f"for a population of {population:,}. Every door, seat and spot can be reached."
-    )
-    kinds = plan.mapped.set_index("symbol")
-    missing = [
-        f"no {kind['meaning']} ({symbol}), so {kind['without']}"
-        for symbol, kind in kinds.iterrows()
-        if not cells[symbol]
-    ]
-    rows = pd.DataFrame(
+    symbols = plan.mapped["symbol"].to_numpy()
+    cells = np.bincount(plan.symbols.ravel(), minlength=128)[[ord(s) for s in symbols]]
+    kinds = pd.DataFrame(
         {
-            "Symbol": symbol,
-            "Meaning": kinds["meaning"][symbol].capitalize(),
-            "Cells": count,
-            "People for each": round(population / count, 1) if count else np.nan,
+            "Symbol": symbols,
+            "Meaning": plan.mapped["meaning"].str.capitalize().to_numpy(),
+            "Cells": cells,
+            "People for each": (population / np.where(cells, cells, np.nan)).round(1),
         }
-        for symbol, count in cells.items()
     )
+    named = places.assign(place=places["place"].map(plan.kinds["label"]))
+    named = named.filter(list(_HEADINGS)).dropna(axis=1, how="all").rename(columns=_HEADINGS)
     plot = Plot("map", partial(plot_site, plan), "x and y count from 0, as in transmissions.csv.")
-    notes = [f"The map has {'; '.join(missing)}."] if missing else []
-    return Report(
-        "Village map", answer, [Section("The map", [], [plot], [ReportTable(rows)])], notes
+    return Page(
+        "Village map",
+        [
+            Section("The map", [], [plot], [ReportTable(kinds)]),
+            Section("Its places", tables=[ReportTable(named)]),
+        ],
     )

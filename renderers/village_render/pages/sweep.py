@@ -89,7 +89,10 @@ def sweep_answer(view: SweepView) -> str:
         )
         return f"This policy {keeps} {goal}. It has {told}."
     if chosen.empty and meeting:
-        return f"None of {tried} can be recommended. Those that keep {goal} rest on a gap in the model."
+        return (
+            f"None of {tried} can be recommended. Those that keep {goal} rest on a gap in the "
+            "model."
+        )
     if chosen.empty:
         return f"None of {tried} {keeps} {goal}. The safest has {told}."
     which = "The" if len(chosen) == 1 else f"One of the {len(chosen):,}"

@@ -20,7 +20,7 @@ def threshold_page(
     replicates: int,
     follows_ode: bool,
 ) -> Page:
-    """Return the page. `line` is the ODE's threshold by test cycle, and `plan` (cycle, contacts)."""
+    """Return the page. `line` is the ODE's threshold by cycle, and `plan` (cycle, contacts)."""
     other = " The ODE is another model here." * (not follows_ode)
     plots = [
         Plot(

@@ -1,6 +1,7 @@
 """The report of `village-sim track`."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -99,12 +100,12 @@ def _rates_section(summary: _Summary, tables: _Tables) -> Section:
         [
             Plot(
                 "rates",
-                plots.rates_plot(rates, forecast),
+                partial(plots.rates_plot, rates, forecast),
                 "Measured (solid) and forecast (dashed). The log axis leaves out rates of zero.",
             ),
             Plot(
                 "re",
-                plots.re_plot(rates, forecast, pd.Timestamp(turning) if turning else None),
+                partial(plots.re_plot, rates, forecast, pd.Timestamp(turning) if turning else None),
                 "Active cases fall while Re is below 1.",
             ),
         ],
@@ -140,7 +141,7 @@ def _forecast_section(summary: _Summary, tables: _Tables) -> Section:
         [
             Plot(
                 "forecast",
-                plots.forecast_plot(tables["rates"], days),
+                partial(plots.forecast_plot, tables["rates"], days),
                 "Measured (solid), forecast (dashed), and any later reports not trained on (dots).",
             )
         ],
@@ -172,7 +173,7 @@ def _backtest_section(summary: _Summary, backtest: pd.DataFrame) -> Section:
         "Each day is forecast from the day before, with filters refitted on earlier data only. "
         "Small errors one day ahead say little about weeks ahead."
     )
-    figure = plots.backtest_plot(backtest, summary["tolerance"])
+    figure = partial(plots.backtest_plot, backtest, summary["tolerance"])
     return Section(
         title, [text], [Plot("backtest", figure, "Masked days are left out.")], [ReportTable(rows)]
     )
@@ -186,13 +187,16 @@ def _undetected_section(model: _Summary, tables: _Tables) -> Section:
         f"{model['detected_beta']:.4g}. Then R₀ is {model['r0']:.4g}: together they {verdict}. "
         "Reported counts cannot confirm these assumptions."
     ]
-    figure = plots.phase_plot(
-        tables["phase_boundary"], model["undetected_share"], model["undetected_beta"]
+    figure = partial(
+        plots.phase_plot,
+        tables["phase_boundary"],
+        model["undetected_share"],
+        model["undetected_beta"],
     )
     shown = [Plot("phase", figure, "Above the line, R₀ and the spectral radius exceed 1.")]
     if len(blocks := tables["detected_share"]):
         caption = "Fitted in five-day blocks with the rates above, and held between 0 and 100%."
-        shown.append(Plot("detected_share", plots.detected_share_plot(blocks), caption))
+        shown.append(Plot("detected_share", partial(plots.detected_share_plot, blocks), caption))
     else:
         text.append("The detected share is fitted only if the two types differ in β and not in γ.")
     figures = {

@@ -13,8 +13,13 @@ from matplotlib.figure import Figure
 from village_render import palette
 from village_render.plots.figure import new_plot
 
-METHOD_NAMES = {"lstm": "LSTM", "constant": "Constant", "damped_trend": "Damped trend"}
-_METHOD_LINES = {"lstm": "-", "constant": "--", "damped_trend": ":"}
+METHOD_NAMES = {
+    "default": "Forecast",
+    "lstm": "LSTM alone",
+    "constant": "Constant",
+    "damped_trend": "Damped trend",
+}
+_METHOD_LINES = {"default": "-", "lstm": "-.", "constant": "--", "damped_trend": ":"}
 _TIER_COLOURS = {"high": palette.VERMILION, "medium": palette.ORANGE, "low": palette.SKY}
 _ERROR = "Mean absolute log error"
 

@@ -1,5 +1,7 @@
 """Plots of plans and of an outlook."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -27,8 +29,11 @@ def plot_cost_against_infections(plans: pd.DataFrame) -> Figure:
     for number, (name, (_, row)) in enumerate(
         zip(_names(plans["plan"]), plans.iterrows(), strict=True)
     ):
-        style = {"marker": "X" if row["beaten_by"] else "o", "color": palette.SERIES[number % 8]}
-        errors = {"xerr": _bars(row, "cost"), "yerr": _bars(row, "infections")}
+        style: dict[str, Any] = {
+            "marker": "X" if row["beaten_by"] else "o",
+            "color": palette.SERIES[number % 8],
+        }
+        errors: dict[str, Any] = {"xerr": _bars(row, "cost"), "yerr": _bars(row, "infections")}
         axes.errorbar(
             row["cost"], row["infections"], **errors, **style, ms=9, lw=1.4, ls="", label=name
         )

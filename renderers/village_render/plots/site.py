@@ -11,6 +11,7 @@ from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
 from village_render.plots.figure import new_plot
+from village_render.plots.labels import label
 
 _GROUND, _OBSTACLE = "#F7F6F2", "#6B727C"
 _INFECTION = "#8F2400CC"  # dark enough to stand out on every pale place
@@ -84,13 +85,18 @@ def _draw(plan: SitePlan, title: str, strength: float) -> tuple[Figure, Axes]:
     if plan.credit:
         axes.set_title(plan.credit, loc="right", fontsize=7, parse_math=False)
     by_size = plan.places[plan.places["place"] != "residence"].sort_values("spots", ascending=False)
-    columns = ["name", "left", "top", "width", "height"]
-    for name, left, top, across, down in by_size[columns].to_numpy()[:_MOST_NAMES]:
+    columns, written = ["name", "place", "left", "top", "width", "height"], list[complex]()
+    for name, kind, left, top, across, down in by_size[columns].to_numpy()[:_MOST_NAMES]:
         # Beside the place, so that the name hides nothing, and on the side away from the centre.
         below = top > height / 2
+        x, y = left + (across - 1) / 2, top - 0.5 + down * below
+        at = complex(x * 6, y * 40) / max(width, height)  # a name is about 1 by 1
+        if any(max(abs((at - other).real), abs((at - other).imag)) < 1 for other in written):
+            continue
+        written.append(at)
         axes.annotate(
-            name,
-            (left + (across - 1) / 2, top - 0.5 + down * below),
+            label(name, plan.kinds["label"][kind]),
+            (x, y),
             xytext=(0, -5 if below else 5),
             textcoords="offset points",
             ha="center",

@@ -260,7 +260,7 @@ def _series(
 ) -> Series:
     by_row = table.numbers(columns, blank=True, minimum=0, counts=True).sum(axis=1)
     days, first_row, position = np.unique(times.days, return_index=True, return_inverse=True)
-    counts, label = np.bincount(position, by_row), "+".join(columns)
+    counts, label = np.bincount(position, by_row).astype(float), "+".join(columns)
     given = ~np.isnan(counts)
     if given.sum() < fewest:
         raise InputError(f"{table.name}: '{label}' needs counts on {fewest} days or more.")

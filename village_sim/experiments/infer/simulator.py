@@ -34,7 +34,7 @@ _INFECTIONS = DAILY_COLUMNS.index("cumulative_infections")
 
 
 class Simulator:
-    """Turns values of the unknowns into outputs: each observed count, the run's number, all infections.
+    """Turns values of the unknowns into each observed count, the run's number and its infections.
 
     Every run has a replicate of its own, so the outputs do not depend on the number of threads.
     """

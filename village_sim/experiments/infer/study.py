@@ -186,7 +186,7 @@ def infer(
     Args:
         data: Counts by date or day, or a list of cases, as CSV or xlsx.
         scenario: A preset's name, a TOML file or a `Scenario`. Default: "baseline".
-        fit: Each key to fit with its range, as `{"disease.beta": (0.1, 1)}` or "disease.beta=0.1:1".
+        fit: Each key with its range, as `{"disease.beta": (0.1, 1)}` or "disease.beta=0.1:1".
         match: What columns count, as `{"onsets": "passengers+crew"}`.
         reported_share: The chance that a case appears in the counts. Default: 1, unless fitted.
         simulations: Runs to spend. More give narrower intervals.
@@ -224,7 +224,7 @@ def as_assignments(given: Mapping[str, Any] | Iterable[str] | None) -> list[str]
     """Return a mapping, one text or several as texts of the form KEY=VALUE."""
     if not isinstance(given, Mapping):
         return [given] if isinstance(given, str) else list(given or ())
-    joined = {tuple: ":", list: ","}
+    joined: dict[type, str] = {tuple: ":", list: ","}
     return [
         f"{key}={joined[type(value)].join(map(str, value)) if type(value) in joined else value}"
         for key, value in given.items()

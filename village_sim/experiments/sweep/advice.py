@@ -169,7 +169,10 @@ def _circumstance_notes(plan: Plan, summary: pd.DataFrame) -> list[str]:
     ]
     more = f"; and {len(lost) - _MOST_NAMED:,} more" * (len(lost) > _MOST_NAMED)
     labels = " and ".join(uncapitalised(about(key).label) for key in keys)
-    note = f"Policies are compared only at the same {labels}, which cannot be ranked from lax to strict."
+    note = (
+        f"Policies are compared only at the same {labels}, which cannot be ranked from lax to "
+        "strict."
+    )
     if lost:
         note += f" None is shown to meet the target with {'; or '.join(lost[:_MOST_NAMED])}{more}."
     return [note]

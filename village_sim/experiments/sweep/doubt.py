@@ -40,7 +40,8 @@ def checked_doubts(
             raise InputError(f"{_SOURCE}: {key} needs a number's range, LOW:HIGH, such as 2:4.")
         if about(key).moves or key.startswith(("days", "seed", "costs.")):
             raise InputError(
-                f"{_SOURCE}: {key} cannot differ from run to run. Try a few values of it in a sweep."
+                f"{_SOURCE}: {key} cannot differ from run to run. Try a few values of it in a "
+                "sweep."
             )
         doubts.append(Doubt(key, *map(float, range_ends(text, f"{_SOURCE}: {key}"))))
     for scenario in scenarios if doubts else ():

@@ -13,7 +13,7 @@ from village_sim.inputs.forecast.outlook import Outlook, current_places, look_ah
 from village_sim.inputs.forecast.series import CENTRE_LAG_DAYS, WEEK_DAYS
 from village_sim.inputs.forecast.tiers import tier
 
-METHODS = {"lstm": "new_cases", "constant": "constant", "damped_trend": "damped_trend"}
+METHODS = {"default": "new_cases"} | {name: name for name in ("lstm", "constant", "damped_trend")}
 
 
 def rolling_origins(
@@ -77,11 +77,16 @@ def score(outlook: Outlook, actual: pd.DataFrame) -> pd.DataFrame:
     """Return one row for each method and day ahead, with means over the countries.
 
     `error` is |log(1 + forecast) − log(1 + actual)|, `right_tier` the share of countries in the
-    right tier, and `coverage` the share inside the LSTM's interval.
+    right tier, and `coverage` the share inside the method's interval.
     """
     actual = actual.reindex_like(outlook.new_cases)
     known, days = actual.notna(), np.arange(1, len(actual) + 1)
-    inside = (outlook.low.round(6) <= actual.round(6)) & (actual <= outlook.high)
+    bounds = {"default": (outlook.low, outlook.high), "lstm": (outlook.lstm_low, outlook.lstm_high)}
+    coverage = {
+        method: ((low.round(6) <= actual.round(6)) & (actual <= high)).sum(axis=1)
+        / known.sum(axis=1)
+        for method, (low, high) in bounds.items()
+    }
     scores = []
     for method, attribute in METHODS.items():
         forecast = getattr(outlook, attribute)
@@ -93,7 +98,7 @@ def score(outlook: Outlook, actual: pd.DataFrame) -> pd.DataFrame:
             "countries": known.sum(axis=1),
             "error": (np.log1p(forecast) - np.log1p(actual)).abs().mean(axis=1),
             "right_tier": right.sum(axis=1) / known.sum(axis=1),
-            "coverage": inside.sum(axis=1) / known.sum(axis=1) if method == "lstm" else np.nan,
+            "coverage": coverage.get(method, np.nan),
         }
         scores.append(pd.DataFrame(columns).dropna(subset="error"))
     return pd.concat(scores, ignore_index=True)
@@ -103,4 +108,5 @@ def by_origin(scores: pd.DataFrame, days: int) -> pd.DataFrame:
     """Return each method's mean error, and the coverage, over the first `days` of each origin."""
     scores = scores[scores["days_ahead"] <= days]
     errors = scores.pivot_table("error", "origin", "method")[list(METHODS)]
-    return errors.assign(coverage=scores.groupby("origin")["coverage"].mean())
+    default = scores[scores["method"] == "default"]
+    return errors.assign(coverage=default.groupby("origin")["coverage"].mean())

@@ -10,7 +10,7 @@ import numpy as np
 
 from village_sim.errors import InputError
 from village_sim.inputs.case_data import CaseData
-from village_sim.inputs.forecast import intervals
+from village_sim.inputs.forecast import intervals, trust
 from village_sim.inputs.forecast.network import Network, predict
 from village_sim.inputs.forecast.series import MIN_HISTORY_DAYS, ROLLED_DAYS, Series
 from village_sim.inputs.forecast.training import Settings, epochs, stop_early
@@ -44,6 +44,7 @@ class Forecaster:
     seed: int
     validation_errors: tuple[tuple[float, ...], ...]  # by network and epoch
     checks: tuple[Check, ...]
+    trust: tuple[float, ...]  # the weight that the networks earned, by band of leads
 
 
 def can_train(series: Series) -> bool:
@@ -88,8 +89,9 @@ def train(
             report(settings.max_epochs * (1 + epoch / best_epoch))
         final.append(network)
 
-    error, spread, _ = _errors(stopped, series, validation)
-    factors = intervals.calibrate(error, spread)
+    predicted, actual, spread = _changes(stopped, series, validation)
+    factors = intervals.calibrate(predicted - actual, spread)
+    predicted, actual, spread = _changes(stopped, series, range(validation.stop, series.days))
     return Forecaster(
         networks=tuple(final),
         interval_factors=factors,
@@ -99,7 +101,8 @@ def train(
         countries=len(cases.places),
         seed=seed,
         validation_errors=tuple(curves),
-        checks=_check(stopped, series, range(validation.stop, series.days), factors),
+        checks=_check(np.abs(predicted - actual), np.abs(actual), spread, factors),
+        trust=trust.earned(predicted, actual),
     )
 
 
@@ -107,21 +110,20 @@ def _target_days(series: Series) -> np.ndarray:
     return np.unique(series.examples(0, series.days)[1]) + 1
 
 
-def _errors(
+def _changes(
     networks: list[Network], series: Series, days: range
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return the error, its expected size and a constant forecast's error, within `days`."""
+    """Return the predicted and actual changes of level within `days`, and the error expected."""
     country, day = series.examples(days.start, days.stop, at_most=_MAX_CHECKED_WINDOWS)
     windows = series.windows(country, day)
     actual = series.targets(country, day, ROLLED_DAYS, days.stop)
     level, spread = predict(networks, windows, ROLLED_DAYS)
-    return np.abs(level - actual), spread, np.abs(windows.level[:, -1:] - actual)
+    return level - windows.level[:, -1:], actual - windows.level[:, -1:], spread
 
 
 def _check(
-    networks: list[Network], series: Series, days: range, factors: tuple[float, ...]
+    error: np.ndarray, constant_error: np.ndarray, spread: np.ndarray, factors: tuple[float, ...]
 ) -> tuple[Check, ...]:
-    error, spread, constant_error = _errors(networks, series, days)
     inside = np.where(np.isnan(error), np.nan, error <= intervals.half_width(spread, factors))
     checks = []
     for first, last in intervals.BANDS:

@@ -18,6 +18,7 @@ from village_sim.inputs.forecast.series import (
     WEEK_DAYS,
     Series,
 )
+from village_sim.inputs.forecast.trust import by_day
 
 DAMPING = 0.8  # the share of a day's growth that is left the next day
 _TREND_DAYS = 14
@@ -28,9 +29,12 @@ class Outlook:
     """Daily cases, as the mean of the week around each day. Tables are dates by countries.
 
     Attributes:
-        new_cases: The LSTM's forecast, a median.
+        new_cases: The forecast, a median: `constant`, moved towards `lstm` as far as that earned.
         low: The lower end of its 90% interval.
         high: The upper end.
+        lstm: The networks' own forecast.
+        lstm_low: The lower end of its interval.
+        lstm_high: The upper end.
         constant: For comparison, the mean of the last seven days, held.
         damped_trend: For comparison, the last two weeks' growth, fading.
     """
@@ -38,6 +42,9 @@ class Outlook:
     new_cases: pd.DataFrame
     low: pd.DataFrame
     high: pd.DataFrame
+    lstm: pd.DataFrame
+    lstm_low: pd.DataFrame
+    lstm_high: pd.DataFrame
     constant: pd.DataFrame
     damped_trend: pd.DataFrame
 
@@ -76,7 +83,12 @@ def current_places(cases: CaseData, until: date, wanted: list[str] | None = None
 
 
 def look_ahead(
-    forecaster: Forecaster, cases: CaseData, until: date, horizon_days: int, places: list[str]
+    forecaster: Forecaster,
+    cases: CaseData,
+    until: date,
+    horizon_days: int,
+    places: list[str],
+    raw: bool = False,
 ) -> Outlook:
     """Forecast `places`, from `current_places`. `cases` must have been read up to `until` only."""
     assert cases.new.index[-1].date() <= until
@@ -102,11 +114,16 @@ def look_ahead(
         return pd.DataFrame(counts.T, dates, places)
 
     most = np.maximum(np.asarray(ceiling(windows))[:, None], level)
+    held = np.broadcast_to(series.level[country, last_day, None], level.shape)
+    leaning = level if raw else held + by_day(forecaster.trust, ROLLED_DAYS) * (level - held)
     return Outlook(
-        new_cases=as_cases(level),
-        low=as_cases(level - width),
-        high=as_cases(np.minimum(level + width, most)),
-        constant=as_cases(np.broadcast_to(series.level[country, last_day, None], level.shape)),
+        new_cases=as_cases(leaning),
+        low=as_cases(leaning - width),
+        high=as_cases(np.minimum(leaning + width, np.maximum(most, leaning))),
+        lstm=as_cases(level),
+        lstm_low=as_cases(level - width),
+        lstm_high=as_cases(np.minimum(level + width, most)),
+        constant=as_cases(held),
         damped_trend=as_cases(damped_trend(windows.level)),
     )
 

@@ -32,6 +32,7 @@ class Request:
     seed: int = 0
     origins: int = 0
     origin_gap_days: int = 30
+    raw: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +57,7 @@ class Study:
             "source": self.source,
             "until": self.until,
             "horizon_days": horizon_days,
+            "raw": self.request.raw,
             "countries": len(self.tiers),
             "interval": COVERAGE,
             "tier_limits": {"cases": tiers.CASE_LIMITS, "per_million": tiers.PER_MILLION_LIMITS},
@@ -70,6 +72,7 @@ class Study:
                 "test_from": forecaster.test_from,
                 "countries": forecaster.countries,
                 "seed": forecaster.seed,
+                "trust": forecaster.trust,
                 "networks": len(forecaster.networks),
                 "validation_errors": forecaster.validation_errors,
             },
@@ -101,7 +104,7 @@ def run_study(
         return request.saved or train(known, request.settings, request.seed, progress)
 
     forecaster = forecaster_for(cases)
-    outlook = look_ahead(forecaster, cases, until, request.horizon_days, places)
+    outlook = look_ahead(forecaster, cases, until, request.horizon_days, places, request.raw)
     notes = [
         *cases.notes,
         *_data_cautions(cases, wanted or cases.places, places),

@@ -20,10 +20,11 @@ from village_sim.inputs.forecast.network import Network
 
 WEIGHTS_FILE = "weights.json"
 FORMAT = "village-sim forecast weights"
-# Raise this with any change to the features or the layers: old weights would mean something else.
-FORMAT_VERSION = 1
+# Version 1 lacks `trust`.
+FORMAT_VERSION = 2
 
 _Weight = Annotated[float, Field(ge=-1e3, le=1e3)]
+_Share = Annotated[float, Field(ge=0, le=1)]
 _Size = Annotated[float, Field(ge=0, le=1e6)]
 
 
@@ -40,6 +41,7 @@ class _Stored(BaseModel):
     ]
     validation_errors: tuple[Annotated[tuple[_Size, ...], Field(min_length=1)], ...]
     checks: tuple[Check, ...]
+    trust: Annotated[tuple[_Share, ...], Field(min_length=len(BANDS), max_length=len(BANDS))]
     hidden_units: Annotated[int, Field(ge=1, le=512)]
     networks: Annotated[list[dict[str, list[_Weight]]], Field(min_length=1, max_length=64)]
 
@@ -71,19 +73,27 @@ def load_weights(path: Path) -> Forecaster:
         content = None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise InputError(f"`weights` {path} is not a whole file of forecast weights. {fix}")
-    if content.get("format_version") != FORMAT_VERSION:
+    if content.get("format_version") not in (1, FORMAT_VERSION):
         raise InputError(
             f"`weights` {path} has format version {content.get('format_version')!r}, and this "
-            f"village-sim reads version {FORMAT_VERSION}. Upgrade it, or leave out `weights`."
+            f"village-sim reads up to version {FORMAT_VERSION}. Upgrade it, or leave out `weights`."
         )
     try:
+        if content["format_version"] == 1:
+            content["trust"] = _trust_by_checks(content["checks"])
         stored = _Stored.model_validate(content)
         networks = tuple(_network(layers, stored.hidden_units) for layers in stored.networks)
-    except (KeyError, ValueError) as error:
+    except (KeyError, TypeError, ValueError) as error:
         field = error.errors()[0]["loc"][0] if isinstance(error, ValidationError) else "networks"
         raise InputError(f"`weights` {path}: '{field}' is damaged. {fix}") from error
     record = {key: value for key, value in stored if key not in ("networks", "hidden_units")}
     return Forecaster(networks=networks, **record)
+
+
+def _trust_by_checks(checks: list[list[Any]]) -> list[float]:
+    """Trust the networks for as far ahead as they beat a constant forecast on their test days."""
+    won = [check.lstm_error < check.constant_error for check in map(Check._make, checks)]
+    return np.minimum.accumulate([*won, *[0.0] * len(BANDS)])[: len(BANDS)].tolist()
 
 
 def _layers(network: Network) -> list[tuple[str, Any]]:

@@ -84,9 +84,10 @@ def _add_day(
         other, sample = other_of(meeting), start_of(meeting)
         start = max(day + sample / per_day, since)
         end = min(day + (sample + length_of(meeting)) / per_day, person.isolated_from)
-        if end > start and took_place(playback, recording, day, who, meeting, sample):
-            if is_free(person, start) and is_free(epidemic.people[index(other)], start):
-                met = _note(playback.together, playback.met, met, other, (end - start) * per_day)
+        if end <= start or not took_place(playback, recording, day, who, meeting, sample):
+            continue
+        if is_free(person, start) and is_free(epidemic.people[index(other)], start):
+            met = _note(playback.together, playback.met, met, other, (end - start) * per_day)
     return met
 
 

@@ -1,0 +1,1 @@
+"""A map from a real plan: read its features, give them roles, sketch them on cells, and furnish."""

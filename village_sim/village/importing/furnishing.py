@@ -1,0 +1,210 @@
+"""Inventing what no plan holds: doors, seats, spots, a plaza and a gate, sized to a population."""
+
+import math
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from village_sim.errors import InputError
+from village_sim.kernels.states import Place
+from village_sim.village import generate
+from village_sim.village.importing.ground import SQUARE, walkable_ground, window
+from village_sim.village.importing.sketch import Area, Mask, Sketch
+from village_sim.village.labels import find_places
+from village_sim.village.map import CELL_METRES, Symbol, VillageMap
+from village_sim.village.places import KINDS
+
+FLOORS, SQUARE_METRES_A_BED = 4, 20  # where the plan does not say
+_PEOPLE_A_DOOR, _PEOPLE_A_GATE_CELL = 200, 500
+_MOST_GATES = 4
+_SMALLEST_EXTENSION = 20
+
+
+def beds(residence: Area) -> int:
+    """Return how many people a residence holds, by its floor area."""
+    floor = residence.size * CELL_METRES**2 * (residence.floors or FLOORS)
+    return max(1, round(floor / SQUARE_METRES_A_BED))
+
+
+class Furnisher:
+    """Draws the places of a sketch on its walkable ground, and remembers whose each cell is."""
+
+    def __init__(self, sketch: Sketch, people: int) -> None:
+        self.sketch, self.people, self.ground = sketch, people, walkable_ground(sketch)
+        self.symbols = np.where(self.ground, Symbol.GROUND, Symbol.OBSTACLE).astype(np.uint8)
+        self.owner = np.full(self.ground.shape, -1, np.int32)
+        self.clearance = ndimage.distance_transform_cdt(self.ground)
+        self.rows, self.columns = np.ogrid[: len(self.ground), : self.ground.shape[1]]
+        self.spare = self.ground & sketch.on_site & ~sketch.buildings  # outdoors, and not in use
+        homes = sketch.of_kind(Place.RESIDENCE)
+        self.heart = tuple(np.average([a.centre for a in homes], 0, [beds(a) for a in homes]))
+
+    def furnish(self) -> tuple[VillageMap, list[dict[str, Any]]]:
+        """Return the map, and for each place its entry of `[[places]]` with its `source`."""
+        homes = self.sketch.of_kind(Place.RESIDENCE)
+        all_beds = sum(map(beds, homes))
+        for home in homes:
+            self._door(home, math.ceil(self.people * beds(home) / all_beds / _PEOPLE_A_DOOR))
+        for clinic in self.sketch.of_kind(Place.CLINIC):
+            self._door(clinic, 2)
+        self._gates()
+        self._training()
+        self._dining()
+        plaza = self._invented(Place.PLAZA)
+        wanted = math.ceil(self.people / generate.PEOPLE_PER_PLAZA_CELL)
+        self._lay_outdoors(plaza, np.True_, wanted)
+        self.sketch.notes.append("The plaza, where people stroll, is invented on open ground.")
+        village_map = VillageMap(self.symbols)
+        return village_map, self._entries(village_map)
+
+    def _mark(self, area: Area, rows: NDArray[np.intp], columns: NDArray[np.intp]) -> int:
+        self.symbols[rows, columns] = KINDS[area.kind].code
+        self.owner[rows, columns] = self.sketch.areas.index(area)
+        if len(rows):
+            part, used = window(Area(area.kind, "", "", (rows, columns)), self.ground.shape, 2)
+            self.spare[part] &= ~ndimage.binary_dilation(used, SQUARE, 2)
+        return len(rows)
+
+    def _door(self, area: Area, width: int) -> None:
+        """Put a door at a mapped entrance, or else on the most open side, towards the middle."""
+        part, inside = window(area, self.ground.shape, 8)
+        free = self.symbols[part] == Symbol.GROUND
+        beside = ndimage.binary_dilation(inside, SQUARE) & free
+        apart = ~ndimage.binary_dilation(self.owner[part] >= 0, SQUARE)
+        rim = next((m for m in (beside & apart, beside, free) if m.any()), free)
+        if not rim.any():
+            self.sketch.notes.append(f"{area.name or area.source} has no room for a door.")
+            return
+        room = ndimage.uniform_filter(self.ground[part].astype(float), 9)
+        away = np.hypot(
+            self.rows[part[0]] - self.heart[0], self.columns[:, part[1]] - self.heart[1]
+        )
+        score = np.minimum(room, 0.5) + 0.2 * self.sketch.entrances[part] - away / 1000
+        best = np.unravel_index(np.where(rim, score, -np.inf).argmax(), rim.shape)
+        stretches, _ = ndimage.label(rim, SQUARE)
+        rows, columns = _nearest(stretches == stretches[best], best, width)
+        self._mark(area, rows + part[0].start, columns + part[1].start)
+
+    def _gates(self) -> None:
+        gates = sorted(
+            self.sketch.of_kind(Place.BUS), key=lambda a: math.dist(a.centre, self.heart)
+        )
+        if not gates:
+            edge = self.spare & ndimage.binary_dilation(~self.sketch.on_site, SQUARE, 3)
+            edge &= self.clearance > 1
+            gates = [
+                Area(
+                    Place.BUS, "", "", _nearest(edge if edge.any() else self.ground, self.heart, 1)
+                )
+            ]
+            self.sketch.areas += gates
+            self.sketch.notes.append(
+                "The plan has no bus stop or gate, so one is at the nearest edge."
+            )
+        for gate in gates[:_MOST_GATES]:
+            cells = 3 + self.people // _PEOPLE_A_GATE_CELL // len(gates[:_MOST_GATES])
+            self._lay_outdoors(gate, np.True_, cells, clearance=1)
+
+    def _training(self) -> None:
+        pairs = (self.rows % 2 == 0) & (self.columns % 4 < 2)
+        wanted = self.people / generate.PEOPLE_PER_TRAINING_SPOT
+        for area, share in _shares(self.sketch.of_kind(Place.TRAINING), wanted):
+            if not self._lay_inside(area, pairs, share + share % 2):
+                self._lay_outdoors(area, pairs, share + share % 2)
+            self.spare[area.cells] = False
+
+    def _dining(self) -> None:
+        tables = (self.rows % 4 < 2) & (self.columns % 7 < 5)
+        if not (halls := self.sketch.of_kind(Place.DINING)):
+            halls = [self._invented(Place.DINING)]
+            self.sketch.notes.append(
+                "No dining hall was found, so one is invented on open ground. Name the real ones "
+                "with `dining`."
+            )
+        wanted = math.ceil(self.people / generate.PEOPLE_PER_SEAT)
+        inside = {hall: self._lay_inside(hall, tables, n) for hall, n in _shares(halls, wanted)}
+        added = sum(
+            self._lay_outdoors(hall, tables, share - inside[hall])
+            for hall, share in _shares(halls, wanted)
+        )
+        if (seats := added + sum(inside.values())) < wanted / 2:
+            raise InputError(
+                f"The site has room for {seats:,} dining seats, and {self.people:,} people need "
+                f"about {wanted:,}. Lower `population`, or check the site's boundary and scale."
+            )
+        if added and any(hall.source for hall in halls):
+            self.sketch.notes.append(
+                f"The halls' ground floors seat {seats - added:,}. {added:,} more seats stand "
+                "beside them, for upper floors or marquees, to give one seat to "
+                f"{generate.PEOPLE_PER_SEAT} people."
+            )
+
+    def _invented(self, kind: Place) -> Area:
+        """Add a place where the spare ground is wide and near the residences."""
+        room = np.minimum(ndimage.distance_transform_cdt(self.spare), math.sqrt(self.people) / 5)
+        away = np.hypot(self.rows - self.heart[0], self.columns - self.heart[1])
+        row, column = np.unravel_index((room - away / 20).argmax(), room.shape)
+        self.sketch.areas.append(area := Area(kind, "", "", (np.array([row]), np.array([column]))))
+        return area
+
+    def _lay_inside(self, area: Area, pattern: Mask, count: int) -> int:
+        fits = np.zeros_like(self.ground)
+        fits[area.cells] = area.size > 1
+        fits &= pattern & (self.symbols == Symbol.GROUND) & (self.clearance > 1)
+        return self._mark(area, *_nearest(fits, area.centre, count))
+
+    def _lay_outdoors(self, area: Area, pattern: Any, count: int, clearance: int = 3) -> int:
+        """Take the nearest spare cells, but no scrap that would become a place of its own."""
+        fits = self.spare & pattern & (self.clearance >= clearance)
+        if fits.sum() < count:
+            fits = self.spare & pattern
+        rows, columns = _nearest(fits, area.centre, count)
+        for _ in range(6 if len(rows) else 0):
+            part, used = window(Area(area.kind, "", "", (rows, columns)), fits.shape, 2)
+            joined = ndimage.binary_dilation(used, SQUARE, 2, self.ground[part])
+            patch = ndimage.label(joined, SQUARE)[0][rows - part[0].start, columns - part[1].start]
+            scraps = np.bincount(patch)[patch] < max(
+                min(_SMALLEST_EXTENSION, count / 2), count / 12
+            )
+            if not scraps.any() or scraps.all():
+                break
+            fits[rows[scraps], columns[scraps]] = False
+            rows, columns = _nearest(fits, area.centre, count)
+        return self._mark(area, rows, columns)
+
+    def _entries(self, village_map: VillageMap) -> list[dict[str, Any]]:
+        """Name each place of the map after the area that has most of its cells."""
+        entries, used = [], Counter[str]()
+        for place in find_places(village_map):
+            owners = Counter(self.owner[place.spots[:, 1], place.spots[:, 0]].tolist())
+            areas = [self.sketch.areas[number] for number, _ in owners.most_common()]
+            base = name = next((area.name for area in areas if area.name), place.kind.label)
+            while used[name.casefold()]:
+                used[base.casefold()] += 1
+                name = f"{base} {used[base.casefold()]}"
+            used[name.casefold()] += 1
+            entry: dict[str, Any] = {"name": name, "at": place.spots[0].tolist()}
+            if place.place == Place.RESIDENCE:
+                entry["capacity"] = sum(map(beds, areas))
+            elif place.place == Place.TRAINING and not areas[0].indoors:
+                entry["air"] = {"outdoors": True}
+            entries.append(
+                entry | {"source": " ".join(area.source for area in areas) or "invented"}
+            )
+        return entries
+
+
+def _shares(areas: list[Area], total: float) -> list[tuple[Area, int]]:
+    """Share spots by floor area. A mere point counts as a small room."""
+    sizes = [max(area.size, 50) for area in areas]
+    return [(a, math.ceil(total * size / sum(sizes))) for a, size in zip(areas, sizes, strict=True)]
+
+
+def _nearest(mask: Mask, centre: Any, count: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    rows, columns = np.nonzero(mask)
+    away = np.maximum(np.abs(rows - centre[0]), np.abs(columns - centre[1]))
+    order = np.argsort(away, kind="stable")[: max(count, 0)]
+    return rows[order], columns[order]
