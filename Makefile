@@ -2,10 +2,12 @@ PYTHON ?= python3
 VENV ?= .venv
 SCRIPTS := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 BIN := $(VENV)/$(SCRIPTS)
+LOWEST := .venv-lowest
+PARALLEL := --numprocesses auto --maxprocesses 4 --dist worksteal
 PEERS := .venv-peers
-BENCHMARKS ?= movement engines commands scaling drawing measures_off sweep
+BENCHMARKS ?= movement engines realism commands scaling drawing sweep
 
-.PHONY: demo test bench tables
+.PHONY: demo test test-lowest bench tables
 
 demo: $(VENV)/core-installed
 	$(BIN)/village-sim compare outbreak
@@ -14,7 +16,13 @@ test: $(VENV)/dev-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/python -m pytest $(PARALLEL)
+
+test-lowest: $(VENV)/dev-installed
+	$(BIN)/python -m pip install uv
+	$(BIN)/uv venv --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --python $(LOWEST) --resolution lowest-direct --editable ".[dev]"
+	$(LOWEST)/$(SCRIPTS)/python -m pytest $(PARALLEL)
 
 bench: $(VENV)/dev-installed $(PEERS)/installed
 	set -e; for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py; done

@@ -16,7 +16,7 @@ from dataclasses import replace
 import numpy as np
 import pygame
 from timing import at_least
-from village_sim.cli.watch_source import WalkSource
+from village_sim.watch.source import WalkSource
 
 from village_render.live import window
 from village_render.live.player import DEFAULT_SPEED, Player, Scene
@@ -38,8 +38,9 @@ def everyone_outdoors(player: Player, rng: np.random.Generator) -> Moment:
     everyone = np.ones(count, bool)
     behaviour = rng.integers(len(BEHAVIOURS), size=count, dtype=np.int8)
     health = rng.choice(np.arange(4, dtype=np.uint8), count, p=HEALTH_SHARES)
-    people = Snapshot(x, y, vx, vy, everyone, ~everyone, everyone, behaviour, health)
-    return replace(player.source.moment(None), people=people)
+    moment = player.source.moment(None)
+    moving = {"x": x, "y": y, "vx": vx, "vy": vy, "behaviour": behaviour, "health": health}
+    return replace(moment, people=replace(moment.people, on_grid=everyone, **moving))
 
 
 def report(name: str, seconds: np.ndarray) -> None:
@@ -63,14 +64,14 @@ def drawing(player: Player, frames: int) -> None:
     """Time frames with everyone outdoors, and then with the real village."""
     rng = np.random.default_rng(1)
     scenes = [Scene(everyone_outdoors(player, rng), None, 1.0) for _ in range(8)]
-    for name, zoom, pan_pixels, by_behaviour in (
-        ("overview", 1, 0, False),
-        ("coloured by behaviour", 1, 0, True),
-        ("panning", 1.5, 5, False),
-        ("close up, panning", 6, 5, False),
+    for name, zoom, pan_pixels, colouring in (
+        ("overview", 1, 0, "health"),
+        ("coloured by behaviour", 1, 0, "behaviour"),
+        ("panning", 1.5, 5, "health"),
+        ("close up, panning", 6, 5, "health"),
     ):
         viewer = Viewer(player)
-        viewer.by_behaviour = by_behaviour
+        viewer.colouring = colouring
         viewer.camera.zoom(zoom)
 
         def prepare(frame: int, viewer: Viewer = viewer, pixels: int = pan_pixels) -> None:

@@ -37,7 +37,7 @@ def prepared() -> "Scenario":
     compiling = timed(lambda: run(load_scenario(overrides=tiny), engine="replay"))
     levels: list[float] = []
     calibrating = timed(lambda: levels.extend(calibrate(scenario, r) for r in (11, 8)))
-    recording = timed(lambda: [record(scenario, level, scenario.facilities) for level in levels])
+    recording = timed(lambda: [record(scenario, level) for level in levels])
     print(f"First use, on {thread_count()} threads, for 11 and 8 contacts")
     print(f"  seconds: {compiling=:.1f}, {calibrating=:.1f}, {recording=:.1f}")
     return scenario

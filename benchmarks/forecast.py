@@ -25,7 +25,7 @@ from village_sim.inputs.forecast.tiers import tier
 from village_sim.inputs.forecast.training import Settings
 
 MAIN_ORIGIN = date(2021, 7, 30)
-OTHER_ORIGINS = [day.date() for day in pd.date_range("2020-06-01", periods=14, freq="2MS")]
+OTHER_ORIGINS = [day.date() for day in pd.date_range("2020-06-01", periods=12, freq="70D")]
 HORIZONS = (30, 90, 180)
 TRAINING_LIMIT_SECONDS = 300
 MARKS = {"study": (0.823, 1.247, 0.64), "constant": (0.693, 1.617, 0.53)}

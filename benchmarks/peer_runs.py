@@ -20,6 +20,20 @@ def covasim(seed: int) -> float:
     return sim.run().results["cum_infections"][-1]
 
 
+def covasim_tracing(seed: int) -> float:
+    """Run the same with a test every 5 days, a day's delay, and tracing of 70% of contacts."""
+    import covasim as cv
+
+    measures = [
+        cv.test_prob(symp_prob=0.2, asymp_prob=0.2, test_delay=1, start_day=7),
+        cv.contact_tracing(trace_probs=0.7, start_day=7),
+    ]
+    sim = cv.Sim(
+        pop_size=PEOPLE, pop_infected=CASES, n_days=DAYS, rand_seed=seed, verbose=0, interventions=measures
+    )
+    return sim.run().results["cum_infections"][-1]
+
+
 def starsim(seed: int) -> float:
     """Run SIR on a random network of 8 contacts, redrawn daily, and return the infections."""
     import starsim as ss
@@ -50,11 +64,11 @@ def epiworldpy(seed: int) -> float:
 
 if __name__ == "__main__":
     name, repeats = sys.argv[1], int(sys.argv[2])
-    run = {peer.__name__: peer for peer in (covasim, starsim, epiworldpy)}[name]
+    run = {peer.__name__: peer for peer in (covasim, covasim_tracing, starsim, epiworldpy)}[name]
     seconds, infections = [], []
     for seed in range(1, repeats + 2):
         started = time.perf_counter()
         infections.append(float(run(seed)))
         seconds.append(time.perf_counter() - started)
-    version = importlib.metadata.version(name)
+    version = importlib.metadata.version(name.partition("_")[0])
     print(json.dumps({"version": version, "seconds": seconds, "infections": infections}))

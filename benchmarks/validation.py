@@ -1,15 +1,17 @@
 """How near the full-size village comes to its targets: contacts, curves, threshold, odds, engines.
 
-It measures accuracy, not time, and prints Markdown tables. All parts take about six CPU-minutes.
+It measures accuracy, not time, and prints Markdown tables.
 
 Run: python benchmarks/validation.py [PART...]
 """
 
-import argparse
+import os
 from collections.abc import Iterable, Sequence
 from unittest.mock import patch
 
+import numpy as np
 import pandas as pd
+from printing import run_parts, show
 from scipy import stats
 
 from village_render.estimates import format_change, with_interval
@@ -18,19 +20,14 @@ from village_sim.intervals import mean_interval
 from village_sim.meanfield.reproduction import response_r0
 from village_sim.model import recording
 from village_sim.model.calibration import calibrate
+from village_sim.model.disease_free import measuring_days
+from village_sim.progress import silent
 from village_sim.village.generate import generate_map
 
 INFECTED = "cumulative_infections"
 # Contacts: P(at least 100 infected) and P(nobody else infected), from 40,000 well-mixed runs.
 WELL_MIXED = {5: (0.011, 0.450), 8: (0.289, 0.427), 12: (0.478, 0.404)}
 LEVEL = 0.01
-
-
-def show(title: str, header: str, rows: Iterable[Sequence[object]]) -> None:
-    """Print a table, each row as soon as it is ready. The header's cells are split by "|"."""
-    print(f"\n{title}\n\n| {header} |\n|{'---|' * (header.count('|') + 1)}", flush=True)
-    for row in rows:
-        print(f"| {' | '.join(map(str, row))} |".replace("\N{NO-BREAK SPACE}", " "), flush=True)
 
 
 def verdict(*checks: bool) -> str:
@@ -65,16 +62,16 @@ def contacts() -> None:
 
 
 def curves() -> None:
-    """Compare the mean of 300 runs with the ODE."""
+    """Compare the mean of 600 runs with the ODE."""
 
     def row(contacts: int, cycle: int) -> list[object]:
         scenario = outbreak(contacts, cycle)
-        errors, r0 = compare(scenario, replicates=300).errors, response_r0(scenario)
+        errors, r0 = compare(scenario, replicates=600).errors, response_r0(scenario)
         sizes = errors[errors["quantity"] == INFECTED]
         peak, day = errors["error"].tail(2)
         has_peak = r0 > 1.3
         met = verdict(
-            *(sizes["error"].abs() < 0.08), not has_peak or (abs(peak) < 0.08 and abs(day) <= 4)
+            *(sizes["error"].abs() < 0.03), not has_peak or (abs(peak) < 0.08 and abs(day) <= 4)
         )
         gaps = [
             f"{format_change(size.error)} ± {size.error_high - size.error:.1%}"
@@ -84,7 +81,7 @@ def curves() -> None:
         return [contacts, cycle, f"{r0:.2f}", *gaps, *peaks, met]
 
     show(
-        "From 100 cases. Targets: size within 8%; if ℜ₀ > 1.3, the peak within 8% and 4 days.",
+        "From 100 cases. Targets: size within 3%; if ℜ₀ > 1.3, the peak within 8% and 4 days.",
         "Contacts | Cycle | ℜ₀ | Infected, day 60 | Infected, day 120 | Peak | Peak day | Target",
         (row(contacts, cycle) for contacts in (4, 5, 6, 8, 11, 12) for cycle in (2, 5, 7)),
     )
@@ -95,7 +92,7 @@ def critical() -> None:
     table = threshold(cycles=(1, 3, 5, 7, 10)).thresholds.rename(columns={"abm_contacts": "abm"})
     table["error"] = table["abm"] / table["ode_contacts"] - 1
     show(
-        "Critical contacts a day. Target: within 3%.",
+        "Critical contacts a day. Target: within 1%.",
         "Cycle | ODE | Agents | Error | Target",
         (
             [
@@ -103,7 +100,7 @@ def critical() -> None:
                 f"{row['ode_contacts']:.3f}",
                 with_interval(row, "abm", "{:.3f}".format),
                 format_change(row["error"]),
-                verdict(abs(row["error"]) < 0.03),
+                verdict(abs(row["error"]) < 0.01),
             ]
             for row in table.to_dict("records")
         ),
@@ -164,22 +161,37 @@ def engines() -> None:
     )
 
 
-def repetition() -> None:
-    """Replay a longer recording, to see how much of the gap comes from repeating a short one."""
-    scenario = load_scenario(outbreak(8), {"response.day": 0})
+def filtering() -> None:
+    """Set contacts filtered from a recording against those walked at the same activity."""
+    for name in ("baseline", *filter(None, [os.environ.get("SITE")])):
+        scenario = load_scenario(name)
 
-    def row(days: int) -> list[object]:
-        with patch.multiple(recording, _FEWEST_DAYS=days, cached=lambda _, __, build: build()):
-            table = compare(scenario, replicates=500).curves
-        final = table[table["quantity"] == INFECTED].iloc[-1]
-        gaps = final.drop("quantity") / final["ode"] - 1
-        return [days, *(with_interval(gaps, name, format_change) for name in ("abm", "well_mixed"))]
+        def row(contacts: int, scenario: Scenario = scenario) -> list[object]:
+            activity, days = calibrate(scenario, contacts), measuring_days(scenario) // 2
+            walked = recording.measure(scenario, activity, days, silent, "").contacts
+            filtered = recording.record(scenario, activity).measured.daily_contacts(activity).mean()
+            error = filtered / walked - 1
+            return [contacts, f"{walked:.3f}", format_change(error), verdict(abs(error) < 0.015)]
 
-    show(
-        "Infected by day 120 against the ODE, at 8 contacts from day 0. No target.",
-        "Days recorded | Agents | Well mixed",
-        map(row, (14, 56)),
+        title = f"{name}. Target: within 1.5%. SITE may name another scenario."
+        show(title, "Contacts | Walked | Filtered | Target", map(row, (4, 8, 12)))
+
+
+def recordings() -> None:
+    """Count the intervals, from 40 separate recordings, that hold the mean of them all."""
+    keys = {"population": 1000, "days": 30, "baseline.activity": 0.7, "response.activity": 0.6}
+    ends = np.array(
+        [
+            run(
+                load_scenario("small", keys | {"village.recording": number}, seed=number),
+                replicates=2000,
+                transmissions=False,
+            ).facts["intervals"][INFECTED]
+            for number in range(40)
+        ]
     )
+    held = np.sum((ends[:, 0] <= ends.mean()) & (ends.mean() <= ends[:, 1]))
+    print(f"\n{held} of 40 intervals hold the overall mean. Target: about 38.")
 
 
 def space() -> None:
@@ -239,16 +251,5 @@ def size(samples: pd.Series) -> str:
     return f"{mean.value:,.0f} ± {mean.high - mean.value:,.0f}"
 
 
-PARTS = {
-    part.__name__: part
-    for part in (contacts, curves, critical, chances, engines, repetition, space, history)
-}
-
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
-    arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(PARTS):
-        parser.error(f"no part {min(unknown)}; choose from {', '.join(PARTS)}")
-    for name in arguments.parts or PARTS:
-        PARTS[name]()
+    run_parts(__doc__, contacts, filtering, curves, critical, chances, engines, recordings, space, history)

@@ -24,3 +24,13 @@ jobs:
           cache: pip
       - run: sudo apt-get update && sudo apt-get install -y xvfb xdotool
       - run: make test
+
+  lowest:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: make test-lowest

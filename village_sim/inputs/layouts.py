@@ -133,9 +133,9 @@ def count_column(
     likely = roles.case_columns(table, [date_column(table)])
     for role in sorted(likely, key=lambda role: _ROLES.get(role) != kind or not kind):
         if len(likely[role]) > 1:
-            raise roles.unclear(
-                table, role or "count", "which column holds the cases", likely[role]
-            )
+            # "Positives" are often those who are positive now, so they make a poor example.
+            ranked = sorted(likely[role], key=lambda name: "positiv" in name.lower())
+            raise roles.unclear(table, role or "count", "which column holds the cases", ranked)
         if likely[role]:
             return likely[role][0], _ROLES.get(role)
     return None

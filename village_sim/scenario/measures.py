@@ -187,6 +187,10 @@ class Arrivals(Parameters):
     """The teams, as `[[arrivals.delegations]]`. Left out, 200 unnamed ones of varied size."""
     prevalence: Annotated[Share, About("Infected on arrival", SHARE)] = 0.0
     """Share infected on arrival, for delegations without their own."""
+    prevalence_factor: Annotated[float, About("Factor on arrivals' prevalence")] = Field(
+        default=1, ge=0, le=1_000
+    )
+    """Multiplies every delegation's prevalence, as where reported cases understate it."""
     first_day: Annotated[Day, About("First day of arrivals")] = 0
     """Delegations arrive on days spread evenly from this one..."""
     last_day: Annotated[Day, About("Last day of arrivals")] = 0

@@ -64,6 +64,7 @@ def _divided(
         arrival = usual_day if team.arrival_day is None else team.arrival_day
         departure = team.departure_day or arrival + (arrivals.stay_days or days)
         prevalence = arrivals.prevalence if team.prevalence is None else team.prevalence
+        prevalence = min(prevalence * arrivals.prevalence_factor, 1)
         teams.append((team.country, prevalence, arrival, max(departure, arrival + 1)))
 
     parts = []  # group, team, size

@@ -49,7 +49,7 @@ class Arrangement:
     def outings_by_group(self) -> NDArray[np.float64]:
         """Return the outings that a person of each group sets out on in a day, on average."""
         taken = self.habits["share"] * self.habits["activity"]
-        return np.bincount(self.habit_groups, taken, len(self.grounds.people.group_sizes)) * 1.0
+        return np.bincount(self.habit_groups, taken, len(self.grounds.people.group_sizes)).astype(float)
 
     def apply(self, crowd: MovementState) -> None:
         """Put it in force. Call it at midnight."""

@@ -144,7 +144,7 @@ def _training(summary: Mapping[str, Any]) -> Section:
         f"sized the {summary['interval']:.0%} interval. The table scores the test days, "
         f"{training['test_from']} to {training['until']}. After that, the networks trained on all "
         "days. The forecast moves from the last week's level towards the LSTM's by the weight that "
-        "would have done best on the test days, unless `raw=True`."
+        "it earned on the test days, unless `raw=True`."
     )
     rows = pd.DataFrame(
         {

@@ -168,6 +168,7 @@ def _backtest_section(summary: _Summary, backtest: pd.DataFrame) -> Section:
         }
         for period, series in periods.items()
         for name, errors in (series or {}).items()
+        if errors["days"]
     )
     text = (
         "Each day is forecast from the day before, with filters refitted on earlier data only. "

@@ -102,7 +102,7 @@ def train(
         seed=seed,
         validation_errors=tuple(curves),
         checks=_check(np.abs(predicted - actual), np.abs(actual), spread, factors),
-        trust=trust.earned(predicted, actual),
+        trust=trust.earned(predicted, actual, series.days - validation.stop),
     )
 
 

@@ -8,16 +8,18 @@ from village_sim.inputs.forecast.series import CENTRE_LAG_DAYS
 _WEIGHTS = np.linspace(0, 1, 21)
 
 
-def earned(predicted: np.ndarray, actual: np.ndarray) -> tuple[float, ...]:
+def earned(predicted: np.ndarray, actual: np.ndarray, days: int) -> tuple[float, ...]:
     """Return, for each band, the weight on the predicted change that has the least error.
 
-    Both arrays hold changes from the last known level, by forecast and day. A band that the days do
-    not reach earns nothing, and none earns more than a nearer one.
+    Both arrays hold changes from the last known level, by forecast and day. Waves cross the world
+    together, so the `days` hold only n = days / lead separate trials, and earn n / (n + 1) of that
+    weight. A band that they do not reach earns nothing, and none earns more than a nearer one.
     """
     weights = []
     for first, last in BANDS:
         errors = [in_band(np.abs(weight * predicted - actual), first, last) for weight in _WEIGHTS]
-        weights.append(_WEIGHTS[np.argmin([error.sum() for error in errors])])
+        best = _WEIGHTS[np.argmin([error.sum() for error in errors])]
+        weights.append(best * days / (days + (first + last) / 2))
     return tuple(np.minimum.accumulate(weights).round(2).tolist())
 
 
