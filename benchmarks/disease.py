@@ -35,18 +35,30 @@ def removed() -> None:
 def course() -> None:
     """Print positivity by day, the shares still infectious on release, and screening."""
     days = (1, 2, 3, 4, 5, 7, 10, 14, 21, 28)
-    tests = [{"viral_load.preset": curve, "testing.kind": kind} for curve, kind in (("ancestral", "pcr"), ("ancestral", "antigen"), ("omicron", "pcr"))]
-    rows = ([*keys.values(), *(f"{experiments.positive_on(d, keys):.0f}" for d in days)] for keys in tests)
+    tests = [
+        {"viral_load.preset": curve, "testing.kind": kind}
+        for curve, kind in (("ancestral", "pcr"), ("ancestral", "antigen"), ("omicron", "pcr"))
+    ]
+    rows = (
+        [*keys.values(), *(f"{experiments.positive_on(d, keys):.0f}" for d in days)]
+        for keys in tests
+    )
     show("Positive, %", " | ".join(map(str, ["Curve", "Test", *days])), rows)
 
     def released(curve: str, cycle: int, **testing: object) -> str:
         keys = {"viral_load.preset": curve, "response.test_cycle_days": cycle, "testing": testing}
         return "{:.1f}% after {:.1f} days".format(*experiments.on_release(keys))
 
-    rows = ([*how, *(released(*how, isolation_days=n) for n in (5, 7, 10))] for how in (("omicron", 1), ("omicron", 3), ("ancestral", 1)))
+    rows = (
+        [*how, *(released(*how, isolation_days=n) for n in (5, 7, 10))]
+        for how in (("omicron", 1), ("omicron", 3), ("ancestral", 1))
+    )
     show("Still infectious on release", "Curve | Cycle | 5 | 7 | 10", rows)
     for kind in ("antigen", "pcr"):
-        print(f"Release by {kind}:", released("omicron", 1, release="negative", release_kind=kind, swab=0.9))
+        print(
+            f"Release by {kind}:",
+            released("omicron", 1, release="negative", release_kind=kind, swab=0.9),
+        )
     print(f"Harmless among positive arrivals: {experiments.harmless_arrivals():.0f}%")
     for keys in (
         {"arrivals.entry_screening": True},
@@ -60,22 +72,39 @@ def air() -> None:
     """Print infections by air over the box formula's."""
 
     def row(engine: str, changes: float) -> list[object]:
-        counts, formula = experiments.by_air("small", engine, changes, 60 if engine == "walk" else 600)
+        counts, formula = experiments.by_air(
+            "small", engine, changes, 60 if engine == "walk" else 600
+        )
         return [engine, changes, shown(mean_interval(np.array(counts) / formula), 2)]
 
-    show("By air", "Engine | Air changes | Over the formula", (row(e, c) for e in ("walk", "replay") for c in (1, 6)))
+    show(
+        "By air",
+        "Engine | Air changes | Over the formula",
+        (row(e, c) for e in ("walk", "replay") for c in (1, 6)),
+    )
 
 
 def pathogens() -> None:
     """Print the counted ℜ₀ with air off and on, and each pathogen's generation time and growth."""
-    curves = {name: {"viral_load.preset": name, "disease.r0": 3} for name in ("reference", "ancestral", "delta", "omicron")}
+    curves = {
+        name: {"viral_load.preset": name, "disease.r0": 3}
+        for name in ("reference", "ancestral", "delta", "omicron")
+    }
 
     def row(name: str) -> list[object]:
         keys = UNCHECKED | {"immunity.prior_share": 0} | curves.get(name, {})
         usual = load_scenario("baseline" if name in curves else name, keys)
         quanta = usual.air.quanta_per_hour or (0.04 if name == "influenza" else 2)
-        counts = (count_r0(load_scenario(usual, {"air.quanta_per_hour": q}), replicates=200) for q in (0, quanta))
-        return [name, usual.disease.r0, *(shown(count.r0, 2) for count in counts), *timing(name, keys)]
+        counts = (
+            count_r0(load_scenario(usual, {"air.quanta_per_hour": q}), replicates=200)
+            for q in (0, quanta)
+        )
+        return [
+            name,
+            usual.disease.r0,
+            *(shown(count.r0, 2) for count in counts),
+            *timing(name, keys),
+        ]
 
     def timing(name: str, keys: dict[str, object]) -> list[str]:
         """Growth solves Euler and Lotka's equation for the simulated generation times."""
@@ -88,7 +117,9 @@ def pathogens() -> None:
         return [f"{times.mean():.2f}", f"{np.interp(1, spread[::-1], rates[::-1]):.3f}"]
 
     names = (*curves, "influenza", "norovirus", "measles")
-    show("Pathogens", "Preset | ℜ₀ | Counted | With air | Generation time | Growth", map(row, names))
+    show(
+        "Pathogens", "Preset | ℜ₀ | Counted | With air | Generation time | Growth", map(row, names)
+    )
 
 
 if __name__ == "__main__":

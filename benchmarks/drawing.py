@@ -16,14 +16,13 @@ from dataclasses import replace
 import numpy as np
 import pygame
 from timing import at_least
-from village_sim.watch.source import WalkSource
 
 from village_render.live import window
 from village_render.live.player import DEFAULT_SPEED, Player, Scene
 from village_render.live.source import BEHAVIOURS, Moment, Terrain
 from village_render.live.viewer import DEFAULT_SIZE, Viewer
-from village_sim.model.view import Snapshot
 from village_sim.scenario import load_scenario
+from village_sim.watch.source import WalkSource
 
 TARGET_FRAMES_A_SECOND = 60
 FRAME_SECONDS = 1 / TARGET_FRAMES_A_SECOND

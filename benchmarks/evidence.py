@@ -57,7 +57,9 @@ def tokyo(replicate: Replicate) -> list[float]:
     guests = found[found["group"] < 2]
     residents = guests[~guests["at_airport"]]
     weeks = np.bincount((residents["day"].to_numpy() + 2).astype(int) // 7, minlength=5)
-    linked = residents["source"].isin(residents["person"]) | residents["person"].isin(residents["source"])
+    linked = residents["source"].isin(residents["person"]) | residents["person"].isin(
+        residents["source"]
+    )
     at_airport = guests["at_airport"].sum() * 42_861 / 17_850
     return [at_airport, len(residents), *weeks, linked.sum(), (found["group"] == 2).sum()]
 
@@ -119,7 +121,9 @@ def kept_runs(event: Event, draws: int) -> pd.DataFrame:
         return values | dict(zip(event.real, event.tally(own.run(number)), strict=True))
 
     runs, (name, real) = pd.DataFrame(map_in_threads(row, drawn())), next(iter(event.real.items()))
-    return runs.loc[np.log((runs[name] + 0.5) / real).abs().nsmallest(round(KEPT_SHARE * draws)).index]
+    return runs.loc[
+        np.log((runs[name] + 0.5) / real).abs().nsmallest(round(KEPT_SHARE * draws)).index
+    ]
 
 
 def plot(tables: dict[str, pd.DataFrame], path: Path) -> None:
@@ -132,7 +136,10 @@ def plot(tables: dict[str, pd.DataFrame], path: Path) -> None:
         ratios = np.maximum([low / real, middle / real, high / real], 0.03)
         axes.plot(ratios[::2], [row, row], color=colour, lw=3, solid_capstyle="butt")
         axes.plot(ratios[1], row, "o", color=colour)
-    names = [f"{event.split('-')[0].title()}: {name} ({checks['real'][event, name]:g})" for event, name in checks.index]
+    names = [
+        f"{event.split('-')[0].title()}: {name} ({checks['real'][event, name]:g})"
+        for event, name in checks.index
+    ]
     axes.set_yticks(range(len(checks)), [name.replace("Diamond", "Ship") for name in names])
     axes.axvline(1, color="black", lw=1)
     axes.set(xscale="log", xlabel="Simulated over real: median and 90% range. Red is a miss.")

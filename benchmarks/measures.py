@@ -17,7 +17,9 @@ DOUBTS = {
 }
 
 
-def ranking(title: str, base: Scenario, options: dict[str, Keys], doubts: Keys | None = None) -> None:
+def ranking(
+    title: str, base: Scenario, options: dict[str, Keys], doubts: Keys | None = None
+) -> None:
     """Print some plans side by side, and with `doubts` how often each is then best."""
     scenarios = {name: load_scenario(base, keys) for name, keys in options.items()}
     table = plans(scenarios, replicates=REPLICATES).plans
@@ -29,7 +31,10 @@ def ranking(title: str, base: Scenario, options: dict[str, Keys], doubts: Keys |
             [
                 row.plan,
                 shown(Estimate(row.infections, row.infections_low, row.infections_high)),
-                *(f"{n:,.0f}" for n in (row.tests, row.isolation_days, row.quarantine_days, row.outings_lost)),
+                *(
+                    f"{n:,.0f}"
+                    for n in (row.tests, row.isolation_days, row.quarantine_days, row.outings_lost)
+                ),
                 f"{doubtful.plans['share_best'][row.Index]:.0%}" if doubtful else "",
             ]
             for row in table.itertuples()
@@ -67,7 +72,9 @@ def tests() -> None:
         for kind, hours in (("antigen", 0), ("pcr", 24), ("pcr", 48))
     }
     for first in range(0, 9, 3):
-        ranking("Tests", load_scenario("games"), dict(list(options.items())[first : first + 3]), DOUBTS)
+        ranking(
+            "Tests", load_scenario("games"), dict(list(options.items())[first : first + 3]), DOUBTS
+        )
 
 
 def isolation() -> None:

@@ -104,6 +104,7 @@ def profile() -> None:
         movement.run_until(tick)
         active = crowd.active[: movement.tally("active")]
         tops += np.bincount(crowd.walkers["behaviour"][active["person"]], minlength=5)
+        tops[Behaviour.WANDER] += movement.tally("wandering")
         straight += straight_steps(crowd)
     updates, share = movement.tally("updates"), straight / tops.sum()
     shares = ", ".join(f"{b.name.lower()} {tops[b] / tops.sum():.0%}" for b in list(Behaviour)[1:])

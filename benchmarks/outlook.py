@@ -56,7 +56,9 @@ def fitted_ode(seen: np.ndarray, days: int, people: int, is_head_count: bool) ->
     bounds = np.log([[0.01, 0.01, 0.01], [20, people / 4, 1]])
     fits = (
         optimize.least_squares(
-            lambda logs: counts(logs)[: len(seen)] ** 0.5 - seen**0.5, np.log([b, 2, s]), bounds=bounds
+            lambda logs: counts(logs)[: len(seen)] ** 0.5 - seen**0.5,
+            np.log([b, 2, s]),
+            bounds=bounds,
         )
         for b, s in ((0.5, 0.9), (2, 0.9), (1, 0.05))
     )
@@ -72,9 +74,14 @@ def scores(
         path = Path(folder, "counts.csv")
         dates = pd.date_range(scenario.opening_date, periods=today)
         pd.DataFrame({"date": dates, series: seen}).to_csv(path, index=False)
-        table = outlook(path, scenario, fit=fit, days=days, simulations=SIMULATIONS, span="day").outlook
+        table = outlook(
+            path, scenario, fit=fit, days=days, simulations=SIMULATIONS, span="day"
+        ).outlook
     bands = table[table["series"] == series][["median", "low", "high"]].to_numpy()
-    rivals = np.full(days, seen[-7:].mean()), fitted_ode(seen, days, scenario.population, series == "isolated")
+    rivals = (
+        np.full(days, seen[-7:].mean()),
+        fitted_ode(seen, days, scenario.population, series == "isolated"),
+    )
     held = np.mean((bands[:, 1] <= actual) & (actual <= bands[:, 2]))
     return [held, *(interval_score(each, actual) for each in (bands, *map(poisson_bands, rivals)))]
 
@@ -92,7 +99,9 @@ def simulated(number: int) -> list[float]:
 
 def real(folder: Path) -> None:
     """Score each real outbreak from four days."""
-    ship = pd.read_csv(folder / "diamond_princess_daily.csv").eval("onsets_passengers + onsets_crew")
+    ship = pd.read_csv(folder / "diamond_princess_daily.csv").eval(
+        "onsets_passengers + onsets_crew"
+    )
     campus = pd.read_csv(folder / "cornell_2021_daily.csv")["student_positives"]
     school = pd.read_csv(folder / "influenza_boarding_school_1978.csv")["in_bed"]
     alert = {"opening_date": "2021-08-16", "response.day": 11, "response.test_cycle_days": 4}
@@ -101,7 +110,15 @@ def real(folder: Path) -> None:
     rows = []
     for name, scenario, series, counts, origins, days, fit in (
         ("Ship", load_scenario("diamond-princess"), "onsets", ship, (17, 19, 22, 25), 7, SHIP),
-        ("Cornell", load_scenario("baseline", alert), "detected", campus, (13, 17, 21, 28), 7, CAMPUS),
+        (
+            "Cornell",
+            load_scenario("baseline", alert),
+            "detected",
+            campus,
+            (13, 17, 21, 28),
+            7,
+            CAMPUS,
+        ),
         ("School", load_scenario("influenza", boys), "isolated", school, (4, 5, 7, 9), 5, SCHOOL),
     ):
         each = [scores(scenario, series, counts.to_numpy(), day, days, fit) for day in origins]

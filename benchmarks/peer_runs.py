@@ -29,7 +29,12 @@ def covasim_tracing(seed: int) -> float:
         cv.contact_tracing(trace_probs=0.7, start_day=7),
     ]
     sim = cv.Sim(
-        pop_size=PEOPLE, pop_infected=CASES, n_days=DAYS, rand_seed=seed, verbose=0, interventions=measures
+        pop_size=PEOPLE,
+        pop_infected=CASES,
+        n_days=DAYS,
+        rand_seed=seed,
+        verbose=0,
+        interventions=measures,
     )
     return sim.run().results["cum_infections"][-1]
 

@@ -21,7 +21,9 @@ MEASURES |= {"teams.room_size": 2, "staff.prevalence": 0.002}
 DISEASE = {"viral_load.preset": "omicron", "air.quanta_per_hour": 2}
 
 
-def by_turns(engine: str, runs: int, rounds: int, **scenarios: village_sim.Scenario) -> dict[str, float]:
+def by_turns(
+    engine: str, runs: int, rounds: int, **scenarios: village_sim.Scenario
+) -> dict[str, float]:
     """Return the median seconds a run. Taking turns lets a slow spell fall on each."""
     engines = {name: prepare(scenario, engine) for name, scenario in scenarios.items()}
     seconds: dict[str, list[float]] = {name: [] for name in engines}
@@ -35,16 +37,23 @@ def by_turns(engine: str, runs: int, rounds: int, **scenarios: village_sim.Scena
 
 def engines() -> None:
     """Time 60 days of 21,000 people with more and more switched on."""
-    plain, measures, everything = (load_scenario("outbreak", keys) for keys in ({}, MEASURES, MEASURES | DISEASE))
+    plain, measures, everything = (
+        load_scenario("outbreak", keys) for keys in ({}, MEASURES, MEASURES | DISEASE)
+    )
     games = load_scenario("games", {"days": 60, "arrivals.stay_days": 52})
-    replay = by_turns("replay", 30, ROUNDS, plain=plain, measures=measures, everything=everything, games=games)
+    replay = by_turns(
+        "replay", 30, ROUNDS, plain=plain, measures=measures, everything=everything, games=games
+    )
     tracing = median(peer_seconds("covasim_tracing"))
     print(f"Covasim with tests and tracing: {tracing:.2f} s")
     at_most("measures over plain", replay["measures"] / replay["plain"], 1.5)
     at_least("Covasim over measures", tracing / replay["measures"], 150)
     for name in ("everything", "games"):
         at_least(f"Covasim over {name}", tracing / replay[name], 50)
-    short = {name: load_scenario("outbreak", keys | {"days": 4}) for name, keys in (("plain", {}), ("everything", MEASURES | DISEASE))}
+    short = {
+        name: load_scenario("outbreak", keys | {"days": 4})
+        for name, keys in (("plain", {}), ("everything", MEASURES | DISEASE))
+    }
     walk = by_turns("walk", 1, 5, **short)
     at_most("everything over plain", walk["everything"] / walk["plain"], 1.25)
 
@@ -54,7 +63,9 @@ def cold() -> None:
 
     def sweep(*options: str) -> tuple[float, float]:
         with tempfile.TemporaryDirectory() as cache, tempfile.TemporaryDirectory() as out:
-            usage = python("-m", "village_sim", "sweep", *options, "--out", out, VILLAGE_SIM_CACHE=cache)
+            usage = python(
+                "-m", "village_sim", "sweep", *options, "--out", out, VILLAGE_SIM_CACHE=cache
+            )
             return usage.seconds, sum(path.stat().st_size for path in Path(cache).rglob("*")) / 1e6
 
     prepare(load_scenario("small"), "replay").run(0)
@@ -70,7 +81,10 @@ def cold() -> None:
 def questions() -> None:
     """Time five plans of `games` and an outlook, warm."""
     covasim = median(peer_seconds("covasim"))
-    five = {f"Every {n} days": load_scenario("games", {"response.test_cycle_days": n}) for n in (1, 2, 3, 5, 7)}
+    five = {
+        f"Every {n} days": load_scenario("games", {"response.test_cycle_days": n})
+        for n in (1, 2, 3, 5, 7)
+    }
     village_sim.plans(five, replicates=2)
     seconds = timed(lambda: village_sim.plans(five, replicates=1000))
     at_most(f"five plans ({seconds:.0f} s), in Covasim runs", seconds / covasim, 30)

@@ -6,8 +6,7 @@ Run: python benchmarks/validation.py [PART...]
 """
 
 import os
-from collections.abc import Iterable, Sequence
-from unittest.mock import patch
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -252,4 +251,6 @@ def size(samples: pd.Series) -> str:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, contacts, filtering, curves, critical, chances, engines, recordings, space, history)
+    run_parts(
+        __doc__, contacts, filtering, curves, critical, chances, engines, recordings, space, history
+    )

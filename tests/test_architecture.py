@@ -1,6 +1,8 @@
 """Imports point one way, only the command line prints, and help starts light."""
 
 import ast
+import graphlib
+import re
 import subprocess
 import sys
 from functools import cache
@@ -28,7 +30,8 @@ MAY_IMPORT = {
     "model": BASE | CORE,
     "results": LIBRARY | {"village_render"},
     "experiments": LIBRARY | {"results"},
-    "cli": LIBRARY | {"results", "experiments", "village_render"},
+    "watch": LIBRARY | {"results", "experiments", "village_render"},
+    "cli": LIBRARY | {"results", "experiments", "watch", "village_render"},
     "village_render": set(),
 }
 # The one import against the grain: `disease.beta_from` matches a country under any of its names.
@@ -91,6 +94,44 @@ def test_only_the_command_line_prints():
         ):
             printing.append(path.name)
     assert printing == []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    root = Path(village_sim.__file__).parents[1]
+    trees = {
+        ".".join(path.relative_to(root).with_suffix("").parts).removesuffix(".__init__"): tree
+        for layer, path, tree in sources()
+        if layer != "village_render"
+    }
+    graph = {}
+    for module, tree in trees.items():
+        at_top = ast.Module([node for node in tree.body if isinstance(node, ast.ImportFrom)], [])
+        names = {name if name in trees else name.rpartition(".")[0] for name in imports(at_top)}
+        graph[module] = names & set(trees)
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) > 200
+
+
+def test_the_command_line_builds_no_table_and_chooses_no_plot():
+    drawing = ("pandas", "numpy", "matplotlib", "village_render.plots", "village_render.pages")
+    wrong = [
+        f"{path.name} imports {name}"
+        for layer, path, tree in sources()
+        if layer == "cli"
+        for name in imports(tree)
+        if name.startswith(drawing)
+    ]
+    assert wrong == []
+
+
+def test_only_the_command_line_spells_a_flag():
+    spelled = [
+        f"{path.name}: {node.value[:60]}"
+        for layer, path, tree in sources()
+        if layer != "cli"
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Constant) and re.search(r"(?<![\w-])--[a-z]", str(node.value))
+    ]
+    assert spelled == []
 
 
 HELP = """

@@ -43,5 +43,7 @@ def test_interventions_act_on_every_replicate():
     def confine(model):
         model.quarantine(range(200), days=1)
 
-    result = village_sim.run(load_scenario(None, TINY | {"days": 2}), replicates=3, interventions=confine)
+    result = village_sim.run(
+        load_scenario(None, TINY | {"days": 2}), replicates=3, interventions=confine
+    )
     assert result.runs["infected_in_village"].tolist() == [0, 0, 0]

@@ -51,7 +51,10 @@ def harmless(keys):
 def positive_on(day, keys, runs=5):
     once = {"days": day + 1, "changes": [{"day": day, "test_cycle_days": 1}]}
     column = DAILY_COLUMNS.index("cumulative_detected")
-    found = [daily_counts(run)[-1, column] for run in first_generation("small", harmless(keys | once), runs)]
+    found = [
+        daily_counts(run)[-1, column]
+        for run in first_generation("small", harmless(keys | once), runs)
+    ]
     return np.mean(found) / 20
 
 

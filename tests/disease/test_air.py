@@ -36,7 +36,9 @@ def test_infections_by_air_follow_the_box(engine, runs, air_changes):
 
 def test_ventilation_lowers_co2_and_a_filter_does_not():
     def peak(**dining):
-        rooms = run(hamlet({"air": {"quanta_per_hour": 2, "dining": dining}}), engine="replay").rooms
+        rooms = run(
+            hamlet({"air": {"quanta_per_hour": 2, "dining": dining}}), engine="replay"
+        ).rooms
         return rooms.set_index("name").loc["Dining hall"].filter(like="co2").iloc[0]
 
     assert peak(air_changes=8) < peak(height_m=6) == peak(filter_m3_per_hour=5000)

@@ -6,7 +6,11 @@ from village_sim import load_scenario
 from village_sim.experiments.counting import count_r0
 from village_sim.model.engines import prepare
 
-UNCHECKED = {"response.contacts": 11, "response.test_cycle_days": "never", "immunity.prior_share": 0}
+UNCHECKED = {
+    "response.contacts": 11,
+    "response.test_cycle_days": "never",
+    "immunity.prior_share": 0,
+}
 
 
 def village(pathogen, **keys):
@@ -35,5 +39,7 @@ def test_r0_holds_over_all_routes_and_cancels_no_measure(quanta):
 @both_engines
 def test_masks_and_air_earn_no_credit_against_norovirus(engine):
     measures = {"masks.coverage": 1, "air.quanta_per_hour": 5, "air.dining.air_changes": 20}
-    runs = (outbreaks(village("norovirus", days=4, **keys), engine, 1)[0] for keys in ({}, measures))
+    runs = (
+        outbreaks(village("norovirus", days=4, **keys), engine, 1)[0] for keys in ({}, measures)
+    )
     assert_same_epidemic(*runs)

@@ -16,7 +16,11 @@ def test_the_share_of_infectiousness_removed(cycle, kind, hours, expected):
 
 @pytest.mark.parametrize(
     ("curve", "kind", "day", "expected"),
-    [("ancestral", "pcr", 14, 59.5), ("ancestral", "antigen", 3, 65.3), ("omicron", "pcr", 1, 18.6)],
+    [
+        ("ancestral", "pcr", 14, 59.5),
+        ("ancestral", "antigen", 3, 65.3),
+        ("omicron", "pcr", 1, 18.6),
+    ],
 )
 def test_positivity_by_day(curve, kind, day, expected):
     keys = {"viral_load.preset": curve, "testing.kind": kind}

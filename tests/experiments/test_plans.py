@@ -42,7 +42,9 @@ def test_doubt_in_an_input_can_change_the_choice():
 
 def test_the_command_and_the_function_agree(cli, tmp_path):
     for days in (2, 5):
-        for name, text in scenario_files(every(days, description=f"Every {days}"), f"p{days}").items():
+        for name, text in scenario_files(
+            every(days, description=f"Every {days}"), f"p{days}"
+        ).items():
             (tmp_path / name).write_text(text, encoding="utf-8")
     result = plans(["p2.toml", "p5.toml"], replicates=20, workers=1)
     assert {"plan", "infections", "chance_large", "tests", "cost"} <= set(result.plans)
@@ -73,7 +75,9 @@ def test_looking_often_keeps_the_rate_of_wrong_verdicts(replicates):
     """The exact chance of "meets", for a policy whose risk is just at the limit."""
     going_on, before, wrong = np.ones(1), 0, 0
     for count in looks(replicates):
-        going_on = np.convolve(going_on, stats.binom.pmf(range(count - before + 1), count - before, 0.05))
+        going_on = np.convolve(
+            going_on, stats.binom.pmf(range(count - before + 1), count - before, 0.05)
+        )
         for large in range(count + 1):
             runs = np.arange(count) < large
             if not is_open(runs, replicates, 0.05):

@@ -7,9 +7,12 @@ import pytest
 from scipy import stats
 
 from tests.kernels.villages import RUSH, Scene, planned_day, random_map
-from village_sim.kernels.disease import seed_cases, start_day
+from village_sim.kernels.compiling import kernel, whole
+from village_sim.kernels.days import start_day
+from village_sim.kernels.disease import import_case
 from village_sim.kernels.disease_state import SUSCEPTIBLE
-from village_sim.kernels.states import Health, Place
+from village_sim.kernels.states import Health, Place, Status
+from village_sim.model.movement import recording_of
 from village_sim.model.replicate import Replicate
 from village_sim.model.run_setup import build_setup
 from village_sim.model.tables import daily_counts
@@ -21,6 +24,20 @@ LONG_STAGES = {"disease.incubation_days": 365, "baseline.removal_rate": 0}
 CONTAGIOUS = {"disease.beta": 12, "disease.reference_contacts": 1}
 
 
+@kernel
+def infect_at_opening(epidemic, people):
+    for who in people:
+        import_case(epidemic, who, 0.0, 0.0, whole(Place.INITIAL.value))
+
+
+def outbreak_among(scenario, cases, number=0):
+    fixed = {"baseline.activity": 1, "response.activity": 1, **NO_INITIAL_CASES}
+    replicate = Replicate(build_setup(load_scenario(scenario, fixed)), number)
+    start_day(replicate.epidemic, replicate.new_playback(recording_of(0), 0), 0)
+    infect_at_opening(replicate.epidemic, np.array(cases))
+    return replicate
+
+
 def share_infected(minutes, pairs=4000, stage="exposed", gap=0, **keys):
     """Stand pairs apart from other pairs, each with one case, and count the partners infected."""
     rows = ["." * 250] * 3 * (pairs // 50)
@@ -30,9 +47,7 @@ def share_infected(minutes, pairs=4000, stage="exposed", gap=0, **keys):
         scene.standing((x, y))
         scene.standing((x + 1 + gap, y + pair % 2))  # side by side, or corner to corner
     scenario = scene.movement.scenario
-    replicate = Replicate(build_setup(scenario), 0, [])
-    replicate.start_day(0)
-    replicate.infect(np.arange(0, 2 * pairs, 2), Place.INITIAL)
+    replicate = outbreak_among(scenario, range(0, 2 * pairs, 2))
     replicate.cases["infected_at"] = -1
     replicate.cases["onset_at"] = -1 if stage == "infectious" else math.inf
     scene.movement.run_until(
@@ -64,9 +79,7 @@ def test_one_empty_cell_between_people_stops_infection():
 @pytest.mark.parametrize("seed", range(4))
 def test_every_transmission_is_between_neighbours_at_its_time_and_cell(seed):
     movement = planned_day(random_map(seed), 60, **RUSH, **CONTAGIOUS)
-    replicate = Replicate(build_setup(movement.scenario), seed, [])
-    replicate.start_day(0)
-    replicate.infect(range(0, 60, 12), Place.INITIAL)
+    replicate = outbreak_among(movement.scenario, range(0, 60, 12), seed)
     for minute in range(90):
         before, known = movement.crowd.walkers.copy(), len(replicate.cases)
         movement.run_until((minute + 1) * 40, replicate.epidemic)
@@ -96,18 +109,20 @@ def test_compartments_sum_to_the_population_and_the_removed_leave_the_grid(seed)
     assert (sources["infected_at"] < passed_on["infected_at"]).all()
     assert (passed_on["infected_at"] < sources["removed_at"]).all()
 
-    removed = walk.movement.crowd.walkers[walk.replicate.health(11.9) == Health.REMOVED]
+    isolated = [walk.replicate.status(time) == Status.ISOLATED for time in (11.9, 12)]
+    assert (walk.replicate.health(11.9)[isolated[0]] == Health.REMOVED).all()
+    removed = walk.movement.crowd.walkers[isolated[0] & isolated[1]]
     (clinic,) = walk.movement.site.spots[Place.CLINIC]
     assert len(removed) > 5 and removed["indoors"].all()
     assert (removed["x"] == clinic[0]).all() and (removed["y"] == clinic[1]).all()
 
 
 def test_waiting_times_are_exponential_in_continuous_time():
-    epidemic = build_setup(load_scenario(overrides={"days": 200})).new_disease_state(key=1)
-    epidemic.rules["removal_rate"] = 0.25
-    seed_cases(epidemic, 0, 20_000)
-    for day in range(200):
-        start_day(epidemic, day)
+    keys = {"days": 200, "baseline.removal_rate": 0.25, "response.test_cycle_days": "never"}
+    replicate = outbreak_among(load_scenario(overrides=keys), range(20_000))
+    epidemic, playback = replicate.epidemic, replicate.new_playback(recording_of(0), 0)
+    for day in range(1, 200):
+        start_day(epidemic, playback, day)
     cases = epidemic.cases[:20_000]
     assert (epidemic.people["case"] == SUSCEPTIBLE).sum() == 1000
     # A daily coin flip, or a mean that is 5% off, gives p < 0.0001 at this size.

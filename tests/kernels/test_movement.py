@@ -96,7 +96,8 @@ def test_everyone_gets_home_on_any_connected_map(seed):
     brief = {"routine.bus.minutes": 10, "routine.training.minutes": 10}  # so no meal is missed
     movement = planned_day(random_map(seed), 60, key=seed, **brief)
     movement.run_until(57_600)
-    assert movement.tally("meals") == 180
+    assert movement.tally("outings") >= 180
+    assert movement.tally("outings_lost") == 0
     assert (movement.crowd.walkers["depth"] == 0).all()
 
 
@@ -105,21 +106,21 @@ def test_everyone_gets_home_on_any_connected_map(seed):
 def test_a_rush_clears_through_one_cell_corridors(name, key):
     movement = planned_day(MAPS[name], 150, key=key, **RUSH)
     movement.run_until(57_600)
-    assert movement.tally("meals") > 150
+    assert movement.tally("outings") > 150
     assert (movement.crowd.walkers["depth"] == 0).all()
 
 
 def test_people_keep_to_the_halls_within_reach():
     movement = planned_day(AVENUE, 40)
     movement.run_until(57_600)
-    assert movement.tally("meals") == 120
+    assert movement.tally("outings") == 120
     assert movement.tally("cells_direct") / 240 < 7
 
 
 def test_a_hall_out_of_reach_is_used_if_it_is_the_only_one():
     movement = planned_day(f"R{'.' * 800}dddd\n{'.' * 801}dddd", 6)
     movement.run_until(57_600)
-    assert movement.tally("meals") == 18
+    assert movement.tally("outings") == 18
 
 
 def test_an_ordinary_day_at_full_size_has_all_five_behaviours_and_short_trips():

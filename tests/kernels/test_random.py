@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from village_sim.kernels.compiling import kernel
 from village_sim.kernels.random import gamma, stream_key, uniforms
 from village_sim.kernels.states import Purpose
 
@@ -26,7 +27,12 @@ def test_a_draw_does_not_depend_on_the_others_made():
     assert uniforms(KEY, np.array([70, 3]), Purpose.TEST, SAME[:2]).tolist() == [*everyone[[70, 3]]]
 
 
+@kernel
+def draw_gamma(key, person, shape):
+    return gamma(key, person, Purpose.INCUBATION, shape)
+
+
 @pytest.mark.parametrize("shape", [0.2, 1.0, 4.0])
 def test_gamma_has_its_shape_and_a_mean_of_one(shape):
-    draws = [gamma(KEY, person, Purpose.INCUBATION, shape) for person in range(5000)]
+    draws = [draw_gamma(KEY, person, shape) for person in range(5000)]
     assert stats.kstest(draws, stats.gamma(shape, scale=1 / shape).cdf).pvalue > 0.001

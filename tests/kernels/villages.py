@@ -8,8 +8,8 @@ from village_sim.kernels.movement_state import FRAME, NEVER, NOBODY, TAKEN
 from village_sim.kernels.states import Behaviour
 from village_sim.model.movement import Movement
 from village_sim.scenario import load_scenario
-from village_sim.village.people import build_people
 from village_sim.village.routes import flat_cells
+from village_sim.village.routine import arrange
 
 COURTYARDS = """
 .........................
@@ -50,11 +50,13 @@ RUSH = {
 }
 
 
-def planned_day(map_text, population, key=1, activity=1.0, record=False, **overrides):
+def planned_day(map_text, population, key=1, activity=1.0, **overrides):
     keys = {"population": population, "village.map_text": map_text, **overrides}
     scenario = load_scenario(overrides=keys)
-    movement = Movement(scenario, build_people(scenario), key, record)
-    movement.start_day(activity, scenario.facilities)
+    arrangement = arrange(scenario, activity)
+    movement = Movement(scenario, arrangement, key)
+    movement.start_day(arrangement)
+    movement.scenario = scenario
     return movement
 
 
@@ -106,7 +108,8 @@ class Scene:
 
     def wandering(self, position, until):
         self._add(position, (Behaviour.WANDER, position, until))
-        self._activate()
+        self.crowd.wanderers[self.movement.tally("wandering")] = self.added - 1
+        self.crowd.tally["wandering"] += 1
         return Figure(self.crowd, self.added - 1)
 
     def standing(self, position):

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from tests.measures.runs import hamlet, outbreaks
-from village_sim.model.tables import daily_counts, outcomes
+from village_sim.model.outcomes import outcomes
+from village_sim.model.tables import daily_counts
 
 MEASURES = {
     "tests and tracing": {

@@ -30,13 +30,18 @@ def test_results_by_group_add_up(engine):
     assert groups["people"].to_dict() == {"Residents": 460, "Cooks": 40}
     assert groups["infections"].sum() == result.runs["cumulative_infections"][0]
     counted = result.transmissions.groupby(["source_group", "target_group"]).size()
-    assert between.set_index(["source_group", "target_group"])["infections"][counted.index].tolist() == counted.tolist()
+    assert (
+        between.set_index(["source_group", "target_group"])["infections"][counted.index].tolist()
+        == counted.tolist()
+    )
 
 
 @both_engines
 def test_only_essential_workers_go_out_under_a_lockdown(engine):
     keys = {"groups": [COOKS | {"essential": True}], "response.activity": 0}
-    result = run(hamlet(LASTING, {"disease.beta": 5, "disease.initial_infectious": 100}, keys), engine=engine)
+    result = run(
+        hamlet(LASTING, {"disease.beta": 5, "disease.initial_infectious": 100}, keys), engine=engine
+    )
     assert set(result.transmissions["target_group"]) == {"Cooks"}
 
 
@@ -79,7 +84,9 @@ def test_infections_are_told_by_place_and_none_is_at_a_closed_one(engine):
     def names(closed):
         halls = [{"name": "West", "at": [3, 0]}, {"name": "East", "at": [39, 0], "closed": closed}]
         keys = {"village.map_text": TWO_HALLS, "places": halls, "population": 120}
-        return set(run(hamlet(CATCHING, keys), engine=engine).places.query("place == 'dining'")["name"])
+        return set(
+            run(hamlet(CATCHING, keys), engine=engine).places.query("place == 'dining'")["name"]
+        )
 
     assert (names(False), names(True)) == ({"West", "East"}, {"West"})
 
@@ -87,7 +94,11 @@ def test_infections_are_told_by_place_and_none_is_at_a_closed_one(engine):
 @both_engines
 def test_a_confined_athlete_misses_their_events(engine):
     athletes = {"name": "Athletes", "people": 500, "competes_on": [1, 2, 8]}
-    found = {"testing.scheduled": True, "testing.sensitivity_infectious": 1, "testing.isolation_days": 5}
+    found = {
+        "testing.scheduled": True,
+        "testing.sensitivity_infectious": 1,
+        "testing.isolation_days": 5,
+    }
     scenario = hamlet(NO_SPREAD, found, {"groups": [athletes], "response.test_cycle_days": 1})
     assert run(scenario, engine=engine).runs["missed_events"][0] == 2 * 20
 

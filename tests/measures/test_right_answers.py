@@ -41,7 +41,9 @@ def test_the_village_grows_as_the_country_did(country):
     keys |= {"baseline.contacts": 12, "response.day": 100, "days": 25}
     cases = solve_ode(load_scenario(None, keys))["infectious"]
     fitted = np.array([[-1 / 5, country_fit(country)[0]], [1 / 5, -1 / 10]])
-    assert math.log(cases[25] / cases[24]) == pytest.approx(max(np.linalg.eigvals(fitted)), rel=0.02)
+    assert math.log(cases[25] / cases[24]) == pytest.approx(
+        max(np.linalg.eigvals(fitted)), rel=0.02
+    )
     direct = load_scenario(None, keys | {"disease.carry_over": "beta"})
     assert direct.disease.beta == country_fit(country)[0]
 
@@ -220,7 +222,9 @@ LAX_AND_STRICT = {
 @pytest.mark.parametrize("key", LAX_AND_STRICT)
 def test_a_stricter_setting_gives_fewer_infections(key):
     assert about(key).is_lever
-    lax, strict = (totals(BUSY, {key: value})["infected_in_village"] for value in LAX_AND_STRICT[key])
+    lax, strict = (
+        totals(BUSY, {key: value})["infected_in_village"] for value in LAX_AND_STRICT[key]
+    )
     assert strict.mean() < lax.mean()
 
 
@@ -234,7 +238,8 @@ def test_every_other_lever_of_one_number_does_no_clear_harm():
         if told.stricter == "higher" and name:
             values = (False, True) if "screening" in key else (1, 6)
             lax, strict = (
-                totals(BUSY, {"testing.release": "negative", key: value}, runs=40) for value in values
+                totals(BUSY, {"testing.release": "negative", key: value}, runs=40)
+                for value in values
             )
             harm = strict["infected_in_village"] - lax["infected_in_village"]
             assert harm.mean() <= 4 * harm.std() / len(harm) ** 0.5, key

@@ -1,10 +1,9 @@
 """Measures are off by default, do nothing at no strength, and are named when on."""
 
 import pytest
-from village_sim.model.measures import measures_of
 
 from tests.measures.runs import assert_same_epidemic, both_engines, hamlet, one_run
-from village_sim import InputError, load_scenario, run
+from village_sim import load_scenario, run
 from village_sim.files.places import bundled_folder
 from village_sim.meanfield.scope import beyond_the_ode
 from village_sim.scenario.in_force import measures_in_force
@@ -49,7 +48,6 @@ POWERLESS = {
 @pytest.mark.parametrize("preset", ["baseline", "outbreak", "small", "strict"])
 def test_every_measure_is_off_by_default(preset):
     scenario = load_scenario(preset)
-    assert not measures_of(scenario)
     assert not measures_in_force(scenario)
 
 
@@ -66,17 +64,21 @@ def test_a_measure_of_no_strength_changes_nothing(engine, name):
     assert_same_epidemic(one_run(engine), one_run(engine, POWERLESS[name]))
 
 
-def test_replay_refuses_a_dining_capacity_and_names_the_walk_engine():
-    scenario = hamlet(SWITCHES["dining capacity"], {"days": 1})
-    with pytest.raises(InputError, match=r"facilities\.dining_capacity.*--engine walk"):
-        run(scenario, engine="replay")
-    assert run(scenario, replicates=2).scenario.run.engine == "walk"
+def test_replay_keeps_to_a_dining_capacity_as_the_walk_does():
+    scenario = hamlet(SWITCHES["dining capacity"], {"days": 4, "disease.initial_infectious": 0})
+    walked, replayed = (
+        run(scenario, replicates=4, engine=engine).runs["outings_lost"].mean()
+        for engine in ("walk", "replay")
+    )
+    assert walked > 1000
+    assert replayed == pytest.approx(walked, rel=0.05)
 
 
 @pytest.mark.parametrize("preset", ["tokyo-2020", "beijing-2022"])
 def test_each_value_of_a_games_preset_says_where_it_comes_from(preset):
     lines = (bundled_folder() / f"{preset}.toml").read_text(encoding="utf-8").splitlines()
     values = [line for line in lines if " = " in line and not line.startswith("#")]
-    unmarked = [line for line in values if "# sourced [" not in line and "# assumed" not in line]
+    marks = ("# sourced [", "# assumed", "# fitted")
+    unmarked = [line for line in values if not any(mark in line for mark in marks)]
     assert [line.split()[0] for line in unmarked] == ["format_version", "description"]
     assert "scheduled tests" in measures_in_force(load_scenario(preset))

@@ -20,7 +20,8 @@ from tests.measures.runs import (
 from village_sim import load_scenario
 from village_sim.experiments.counting import count_r0
 from village_sim.meanfield.reproduction import response_r0
-from village_sim.model.tables import daily_counts, outcomes
+from village_sim.model.outcomes import outcomes
+from village_sim.model.tables import daily_counts
 
 
 def every(days):

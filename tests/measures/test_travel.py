@@ -81,7 +81,7 @@ def test_each_screening_misses_its_share():
     }
     runs = outbreaks(hamlet(LASTING, NO_CASES, NO_SPREAD, both), "replay", 100)
     assert_mean([len(one.cases) for one in runs], 500 * 0.4, sharp=0.03)
-    exported = [one.memory["went_home_infected"].sum() for one in runs]
+    exported = [daily(one)["went_home_infected"].sum() for one in runs]
     assert_mean(exported, 500 * 0.4 * 0.7**2, sharp=0.05)
 
 

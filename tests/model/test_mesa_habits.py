@@ -49,7 +49,9 @@ def test_solara_draws_steps_and_resets():
     _, page = solara.render(village_page(population=200), handle_error=False)
 
     def shown_step():
-        texts = (str(getattr(w, "template", "")) for w in page.find(ipyvuetify.VuetifyTemplate).widgets)
+        texts = (
+            str(getattr(w, "template", "")) for w in page.find(ipyvuetify.VuetifyTemplate).widgets
+        )
         return next(text for text in texts if "Step:" in text or "Time:" in text)
 
     at_first = shown_step()

@@ -22,9 +22,9 @@ class Frame:
 
 
 class Person(CellAgent):
-    def __init__(self, model, number, home, party, outings):
+    def __init__(self, model, number, home, outings):
         super().__init__(model)
-        self.number, self.home, self.party, self.outings = number, home, party, outings
+        self.number, self.home, self.outings = number, home, outings
         self.position, self.spot, self.moved_at = home, None, -1
         self.stack = [Frame(Behaviour.STAY, home, indoors=True)]
 
@@ -34,9 +34,6 @@ class Person(CellAgent):
 
     def step(self):
         if self.moved_at == self.model.tick:
-            return
-        if self.top.behaviour == Behaviour.WANDER:
-            self.wander()
             return
         if self.top.behaviour == Behaviour.YIELD:
             self.give_way()
@@ -49,7 +46,7 @@ class Person(CellAgent):
         if self.model.tick >= self.top.until:
             self.stack.pop()
             self.start_trip()
-        else:
+        elif self.moved_at != self.model.tick:
             self.top.velocity = DIRECTIONS[self.draw(Purpose.WANDER, 4)]
             self.try_step(self.top.velocity)
 
@@ -176,6 +173,7 @@ class Person(CellAgent):
             return False
         target = model.take_spot(self, outing)
         if target is None:
+            self.outings[0] = outing._replace(tries=outing.tries + 1)
             self.top.until = model.tick + model.ticks_per_day // 720
             return False
         self.outings.pop(0)

@@ -10,13 +10,13 @@ from tests.oracle.draws import below
 from tests.oracle.person import Person
 from tests.oracle.ways import Ways
 from village_sim.kernels.movement_state import NEVER, OUTING
-from village_sim.kernels.states import Behaviour, Place, Purpose
+from village_sim.kernels.states import Behaviour, Purpose
 
 Outing = namedtuple("Outing", OUTING.names)
 
 
 class PlainVillage(mesa.Model):
-    """Plays the day that `traffic` has planned and not yet begun. One step is one tick."""
+    """Plays the day that `movement` has planned and not yet begun. One step is one tick."""
 
     def __init__(self, movement):
         super().__init__(rng=0)
@@ -31,18 +31,15 @@ class PlainVillage(mesa.Model):
             {(x, y) for y, x in np.argwhere(village.walkable).tolist()},
             list(zip(*(axis.tolist() for axis in landmarks), strict=True)),
         )
-        self.spots = [tuple(spot) for spot in crowd.spots.tolist()]
-        self.choices = {
-            Place.DINING: range(movement.tally("seats")),
-            Place.TRAINING: range(*crowd.first_spot[Place.TRAINING : Place.TRAINING + 2].tolist()),
-        }
-        self.seat_limit = movement.tally("seat_limit")
-        self.holders, self.timers, self.active = {}, defaultdict(list), []
+        self.spots = crowd.spots[crowd.choices].tolist()  # each is (x, y, place)
+        self.habits, self.places = crowd.habits, crowd.places
+        self.holders, self.timers = {}, defaultdict(list)
+        self.active, self.wanderers = [], []
         self.people = []
         for number, (agenda, plan) in enumerate(zip(crowd.agendas, crowd.plan, strict=True)):
             outings = [Outing(*row) for row in plan[plan["start"] != NEVER].tolist()]
             home = int(agenda["home_x"]), int(agenda["home_y"])
-            person = Person(self, number, home, int(agenda["party"]), outings)
+            person = Person(self, number, home, outings)
             self.people.append(person)
             if outings:
                 person.top.until = outings[0].start
@@ -51,15 +48,26 @@ class PlainVillage(mesa.Model):
     def step(self):
         for person in reversed(self.timers.pop(self.tick, [])):
             person.wake()
-        self.updates += len(self.active)
+        self.updates += len(self.active) + len(self.wanderers)
         turn = 0
         while turn < len(self.active):
             self.active[turn].step()
-            if self.active[turn].top.behaviour == Behaviour.STAY:
+            if self.active[turn].top.behaviour == Behaviour.WANDER:
+                self.wanderers.append(self.active[turn])
+            if self.active[turn].top.behaviour in (Behaviour.STAY, Behaviour.WANDER):
                 self.active[turn] = self.active[-1]  # the last in line takes the free turn
                 self.active.pop()
             else:
                 turn += 1
+        turn = 0
+        while turn < len(self.wanderers):
+            self.wanderers[turn].wander()
+            if self.wanderers[turn].top.behaviour == Behaviour.WANDER:
+                turn += 1
+            else:
+                self.active.append(self.wanderers[turn])
+                self.wanderers[turn] = self.wanderers[-1]
+                self.wanderers.pop()
         self.tick += 1
 
     def set_timer(self, person):
@@ -70,31 +78,39 @@ class PlainVillage(mesa.Model):
 
     def take_spot(self, person, outing):
         """Return where the outing leads, holding a seat or training spot; None if none is free."""
-        if outing.place not in self.choices:
-            return self.spots[outing.spot]
-        choices, dining = self.choices[outing.place], outing.place == Place.DINING
-        limited = dining and len(self.holders) >= self.seat_limit
-        if limited and sum(spot in choices for spot in self.holders) >= self.seat_limit:
-            return None
-        choice, found_party = choices.index(outing.spot), False
+        habit = self.habits[outing.habit]
+        choices = range(habit["first"], habit["first"] + habit["count"])
+        choice, found_party = outing.choice - choices.start, False
         for attempt in range(48):
+            x, y, place = self.spots[choices[choice]]
+            if not self.places[place]["exclusive"]:
+                return x, y
             holder = self.holders.get(choices[choice])
-            if holder is None:
-                person.spot = choices[choice]
+            if self.is_full(place):
+                found_party = False
+            elif holder is None:
+                person.spot, person.leader = choices[choice], outing.leader
                 self.holders[person.spot] = person
-                return self.spots[person.spot]
-            found_party |= dining and holder.party == person.party
+                return x, y
+            else:
+                found_party |= holder.leader == outing.leader
             if found_party:
                 choice = (choice + 1) % len(choices)
             else:
-                counter = outing.start * 48 + attempt
-                choice = self.choose_within_reach(self.people[person.party], choices, counter)
+                counter = (outing.start + outing.tries) * 48 + attempt
+                choice = self.choose_within_reach(self.people[outing.leader], choices, counter)
         return None
+
+    def is_full(self, place):
+        limit = self.places[place]["limit"]
+        if len(self.holders) < limit:
+            return False
+        return sum(self.spots[spot][2] == place for spot in self.holders) >= limit
 
     def choose_within_reach(self, leader, choices, counter):
         for attempt in range(128):
             choice = self.draw(leader.number, Purpose.SPOT, counter + (attempt << 40), len(choices))
-            x, y = self.spots[choices[choice]]
+            x, y, _ = self.spots[choices[choice]]
             if abs(x - leader.home[0]) + abs(y - leader.home[1]) <= 700:
                 break
         return choice

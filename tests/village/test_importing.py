@@ -52,13 +52,21 @@ def test_every_form_gives_the_same_site(imported, form):
     beds = result.places.query("place == 'residence'").set_index("name")["capacity"].to_dict()
     assert beds == pytest.approx({"<b>Oak</b> House": 240, "Élan Court": 120}, rel=0.1)
     kinds = ("dining", "clinic", "training", "bus")
-    assert [names(result, kind) for kind in kinds] == [{"Refectory"}, {"Surgery"}, {"Green"}, {"Gate"}]
+    assert [names(result, kind) for kind in kinds] == [
+        {"Refectory"},
+        {"Surgery"},
+        {"Green"},
+        {"Gate"},
+    ]
     assert any("cut off: 'Green'" in note for note in result.notes)
 
 
 def test_layers_are_one_plan(imported):
     layers = plans.geojson(plans.FEATURES[:3]), plans.geojson(plans.FEATURES[3:])
-    assert imported(*layers).scenario.village.map_text == imported(FORMS["flat"]).scenario.village.map_text
+    assert (
+        imported(*layers).scenario.village.map_text
+        == imported(FORMS["flat"]).scenario.village.map_text
+    )
 
 
 def test_the_scenario_runs_and_carries_the_credit(cli):
@@ -89,7 +97,11 @@ def test_two_campuses_are_listed(imported):
 def test_a_painted_picture(tmp_path, enlarged):
     picture = Image.new("RGB", (120, 80), "white")
     pen = ImageDraw.Draw(picture)
-    for colour, box in (("blue", (8, 8, 28, 20)), ("orange", (50, 10, 80, 34)), ("green", (92, 44, 110, 70))):
+    for colour, box in (
+        ("blue", (8, 8, 28, 20)),
+        ("orange", (50, 10, 80, 34)),
+        ("green", (92, 44, 110, 70)),
+    ):
         pen.rectangle(box, colour)
     pen.rectangle((88, 40, 114, 74), outline="black")
     picture.resize((int(120 * enlarged), int(80 * enlarged))).save(tmp_path / "site.png")

@@ -4,12 +4,12 @@ import time
 
 import numpy as np
 import pygame
-from village_sim.cli.watch_source import WalkSource
 
 from village_render.live.interaction import Interaction
 from village_render.live.player import Player
 from village_render.live.viewer import Viewer
 from village_sim.scenario import load_scenario
+from village_sim.watch.source import WalkSource
 
 FRAME_SECONDS = 0.04
 SETTINGS = {

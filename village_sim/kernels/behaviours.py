@@ -2,12 +2,15 @@
 
 from village_sim.kernels.compiling import called, index, inlined, whole
 from village_sim.kernels.movement_state import (
+    FREE,
     NEVER,
     NOBODY,
+    TAKEN,
     MovementState,
     Row,
     beneath,
     cell_at,
+    look_at,
     place_at,
     pop,
     push,
@@ -38,16 +41,20 @@ def is_chasing(walker: Row) -> bool:
 
 @inlined
 def wander(crowd: MovementState, person: int, tick: int) -> None:
-    """Pick one of the four directions, and step if that cell is free."""
+    """Pick one of the four directions, and step if that cell is free.
+
+    No processor can foresee whether it is, so this does the same work either way.
+    """
     walker = crowd.walkers[index(person)]
-    if tick >= walker.until:
-        pop(crowd, person)
-        start_trip(crowd, person, tick)
-        return
     direction = below(crowd.tally[0].key, person, Purpose.WANDER, tick, whole(4))
     forwards, vertical = 1 - (direction & 2), direction & 1
-    walker.vx, walker.vy = forwards * (1 - vertical), forwards * vertical
-    try_step(crowd, person, whole(walker.vx), whole(walker.vy), tick)
+    vx, vy = forwards * (1 - vertical), forwards * vertical
+    x, y = whole(walker.x), whole(walker.y)
+    steps = whole(look_at(crowd, x + vx, y + vy) == FREE)
+    walker.vx, walker.vy, walker.x, walker.y = vx, vy, x + steps * vx, y + steps * vy
+    crowd.cells[cell_at(crowd.routes, x, y)] = FREE
+    cell = cell_at(crowd.routes, x + steps * vx, y + steps * vy)
+    crowd.cells[cell], crowd.occupant[cell] = TAKEN, person
 
 
 @inlined

@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.registry import CPUDispatcher
 from numba.extending import overload, register_jitable
 
 from village_sim.kernels.code_cache import CodeCache
@@ -55,6 +56,13 @@ def is_compiled(*kernels: Any) -> bool:
     return JIT_IS_OFF or all(one.signatures or one._cache.holds_code() for one in kernels)
 
 
+class _Part(CPUDispatcher):
+    """A compiled function that only compiled code can call."""
+
+    def __call__(self, *arguments: Any) -> None:
+        raise TypeError(f"{self.py_func.__name__} is part of a kernel. Call it from a @kernel.")
+
+
 def _part(function: _Function, inline: bool) -> _Function:
     # Without reference counting (_nrt), passing a tuple of arrays is free; with it, each array
     # costs two atomic operations a call. In exchange, parts cannot allocate, and
@@ -62,7 +70,10 @@ def _part(function: _Function, inline: bool) -> _Function:
     options: dict[str, Any] = {"_nrt": False, "forceinline": inline, "no_cfunc_wrapper": True}
     options["no_cpython_wrapper"] = True  # unpacking the state is most of the code of a small part
     mark = register_jitable if JIT_IS_OFF else numba.njit
-    return cast(_Function, mark(error_model="numpy", **options)(function))
+    part: Any = mark(error_model="numpy", **options)(function)
+    if not JIT_IS_OFF:  # Numba would call the wrapper that is not there, and crash
+        part.__class__ = _Part
+    return cast(_Function, part)
 
 
 def inlined(function: _Function) -> _Function:

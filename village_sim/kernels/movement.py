@@ -3,10 +3,18 @@
 A chase keeps its velocity until the target is abreast, so once it has a heading its next updates
 are known: a step ahead each, unless the cell is taken. Those run on a person's STRIDE alone, in a
 loop of a dozen instructions. Anything else brings their row up to date and goes through the
-behaviours.
+behaviours. Wanderers have no heading to keep, and move last in a loop of their own.
 """
 
-from village_sim.kernels.behaviours import avoid, chase, is_chasing, start_yield, wander, yield_
+from village_sim.kernels.behaviours import (
+    avoid,
+    chase,
+    is_chasing,
+    start_trip,
+    start_yield,
+    wander,
+    yield_,
+)
 from village_sim.kernels.compiling import called, index, inlined, whole
 from village_sim.kernels.itinerary import arrive, end_stay
 from village_sim.kernels.movement_state import (
@@ -18,9 +26,11 @@ from village_sim.kernels.movement_state import (
     Row,
     cell_at,
     look_at,
+    pop,
 )
 from village_sim.kernels.prefetching import prefetch
 from village_sim.kernels.states import Behaviour
+from village_sim.kernels.timers import activate
 
 _CACHED_TURNS = 4096  # with more people on the move, their rows outgrow the processor's cache
 _TURNS_AHEAD = 16
@@ -37,11 +47,8 @@ def _update(crowd: MovementState, person: int, tick: int) -> None:
             else:
                 start_yield(crowd, person)
             return
-    elif walker.behaviour == Behaviour.YIELD:
-        yield_(crowd, person, tick)
     else:
-        wander(crowd, person, tick)
-        return
+        yield_(crowd, person, tick)
     if (walker.x == walker.target_x) & (walker.y == walker.target_y):
         arrive(crowd, person, tick)
 
@@ -113,6 +120,26 @@ def _wake(crowd: MovementState, tick: int) -> None:
     _prefetch_sleeper(crowd, whole(crowd.wheel[(tick + 1) % len(crowd.wheel)]))
 
 
+@inlined
+def _wander_on(crowd: MovementState, tick: int) -> None:
+    """Move the wanderers. Those whose time is up, or who were sent away, go back on a trip."""
+    tally, turn = crowd.tally[0], whole(0)
+    while turn < tally.wandering:
+        person = whole(crowd.wanderers[index(turn)])
+        walker = crowd.walkers[index(person)]
+        if (walker.behaviour == Behaviour.WANDER) & (tick < walker.until):
+            if walker.moved_at != tick:
+                wander(crowd, person, tick)
+            turn += 1
+            continue
+        if walker.behaviour == Behaviour.WANDER:
+            pop(crowd, person)
+            start_trip(crowd, person, tick)
+        activate(crowd, person)
+        tally.wandering -= 1
+        crowd.wanderers[index(turn)] = crowd.wanderers[index(tally.wandering)]
+
+
 @called
 def move(crowd: MovementState, ticks: int) -> None:
     """Move everyone for some ticks."""
@@ -120,7 +147,7 @@ def move(crowd: MovementState, ticks: int) -> None:
     for tick in range(tally.tick, tally.tick + ticks):
         _wake(crowd, tick)
         turns = tally.active
-        tally.updates += turns
+        tally.updates += turns + tally.wandering
         turn = _stride_on(crowd, whole(0), turns)
         while turn < turns:
             stride = crowd.active[index(turn)]
@@ -130,13 +157,17 @@ def move(crowd: MovementState, ticks: int) -> None:
             if crowd.walkers[index(person)].moved_at != tick:
                 _update(crowd, person, tick)
                 turns = tally.active  # a swap may have roused someone
-            if crowd.walkers[index(person)].behaviour == Behaviour.STAY:
+            behaviour = crowd.walkers[index(person)].behaviour
+            if behaviour == Behaviour.STAY or behaviour == Behaviour.WANDER:
+                crowd.wanderers[index(tally.wandering)] = person
+                tally.wandering += behaviour == Behaviour.WANDER
                 tally.active = turns = turns - 1
                 crowd.active[index(turn)] = crowd.active[index(turns)]
             else:
                 _plan_stride(crowd, stride)
                 turn += 1
             turn = _stride_on(crowd, turn, turns)
+        _wander_on(crowd, tick)
     tally.tick += ticks
     for turn in range(tally.active):
         stride = crowd.active[index(turn)]

@@ -129,7 +129,8 @@ TALLY = np.dtype(
     [
         (name, "i8")
         for name in (
-            *("key", "tick", "ticks_per_sample", "sampled", "active", "outdoors", "visits"),
+            *("key", "tick", "ticks_per_sample", "sampled", "active", "wandering"),
+            *("outdoors", "visits"),
             *("first_clinic", "clinics", "first_ride", "first_stand", "stands"),  # of `choices`
             *("departures", "departure_seats", "bus_ticks", "ride_ticks"),
             *("updates", "cells_walked", "cells_direct", "outings", "outings_lost", "ticks_waited"),
@@ -157,7 +158,8 @@ class MovementState(NamedTuple):
     stack: Rows  # (people, STACK_DEPTH - 1): the frames under the top one
     agendas: Rows
     plan: Rows  # (people, outings + 1): today's outings by start, then one that NEVER starts
-    active: Rows  # a STRIDE for each person who is not staying, in the order they move
+    active: Rows  # a STRIDE for each person on a trip, in the order they move
+    wanderers: NDArray[np.int32]  # those who move after them
     outdoors: NDArray[np.int32]  # those on the grid
     wheel: NDArray[np.int32]  # for each tick of the day, the first person whose stay ends then
     habits: Rows

@@ -38,7 +38,6 @@ class VillageModel(mesa.Model):
 
     Args:
         scenario: A preset's name, a TOML file or a `Scenario`. Default: "baseline".
-        seed: Left out, the scenario's if it sets one, and otherwise a fresh one, as in Mesa.
         rng: Mesa's name for the seed; a NumPy generator will do too.
         replicate: Which of the seed's independent runs this is.
         interventions: Functions that are called with the model at the start of each day.
@@ -47,7 +46,8 @@ class VillageModel(mesa.Model):
         step_minutes: The length of a step, which must divide a day.
         model_reporters: For `datacollector`, besides the day and the counts.
         agent_reporters: For `datacollector`.
-        **overrides: Scenario keys, such as `population=2000` or `**{"response.contacts": 6}`.
+        **overrides: Scenario keys, such as `population=2000` or `**{"response.contacts": 6}`. One is
+            `seed`. Without it or the scenario's own, the seed is a fresh one, as in Mesa.
     """
 
     running: bool
@@ -56,7 +56,6 @@ class VillageModel(mesa.Model):
         self,
         scenario: ScenarioLike = None,
         *,
-        seed: int | None = None,
         rng: Any = None,
         replicate: int = 0,
         interventions: Intervention | Iterable[Intervention] = (),
@@ -66,7 +65,8 @@ class VillageModel(mesa.Model):
         agent_reporters: Mapping[str, Any] | None = None,
         **overrides: Any,
     ) -> None:
-        given = overrides.pop("_walk", None)
+        # Not in the signature, where Mesa 3.5's batch_run would see it and overwrite the seeds.
+        seed, given = overrides.pop("seed", None), overrides.pop("_walk", None)
         if seed is None and rng is not None:
             is_number = isinstance(rng, int | np.integer)
             seed = int(rng if is_number else np.random.default_rng(rng).integers(2**63))

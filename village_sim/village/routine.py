@@ -49,7 +49,9 @@ class Arrangement:
     def outings_by_group(self) -> NDArray[np.float64]:
         """Return the outings that a person of each group sets out on in a day, on average."""
         taken = self.habits["share"] * self.habits["activity"]
-        return np.bincount(self.habit_groups, taken, len(self.grounds.people.group_sizes)).astype(float)
+        return np.bincount(self.habit_groups, taken, len(self.grounds.people.group_sizes)).astype(
+            float
+        )
 
     def apply(self, crowd: MovementState) -> None:
         """Put it in force. Call it at midnight."""
@@ -187,6 +189,7 @@ def new_movement_state(arrangement: Arrangement, ticks_per_day: int, key: int) -
         agendas=agendas,
         plan=np.zeros((population, habits.max() + 2), state.OUTING),  # and the clinic, and an end
         active=np.zeros(population, state.STRIDE),
+        wanderers=np.zeros(population, np.int32),
         outdoors=np.zeros(population, np.int32),
         wheel=np.full(ticks_per_day, NOBODY, np.int32),
         habits=arrangement.habits.copy(),
