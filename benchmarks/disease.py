@@ -22,7 +22,8 @@ def removed() -> None:
 
     def share(cycle: object, kind: str = "pcr", days: int = 0) -> str:
         keys = {"response.test_cycle_days": cycle, "testing.kind": kind}
-        return f"{experiments.share_removed('outbreak', keys | {'testing.delay_hours': 24 * days}, 60):.1f}"
+        keys["testing.delay_hours"] = 24 * days
+        return f"{experiments.share_removed('outbreak', keys, 60):.1f}"
 
     tests = [(kind, days) for kind in ("pcr", "antigen") for days in range(3)]
     show(

@@ -43,5 +43,5 @@ def test_the_undetected_removal_rate_follows_the_detected_one():
 
 @pytest.mark.parametrize("value", [math.nan, math.inf, -0.1, 0, 1.5])
 def test_an_impossible_removal_rate_is_refused(value):
-    with pytest.raises(InputError, match="--detected-gamma"):
+    with pytest.raises(InputError, match="`detected_gamma`"):
         CaseTypes(detected_gamma=value)

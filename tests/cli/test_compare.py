@@ -20,7 +20,7 @@ def test_files_answer_and_rerun(cli):
     assert len(daily) == 40 * 61
     mean = daily.loc[daily["day"] == 60, "cumulative_infections"].mean()
     assert summary("one")["cumulative_infections"] == pytest.approx(mean)
-    assert f"a mean of {mean:,.0f} (95% interval" in outcome.out
+    assert f"on average {mean:,.0f} of 2,000" in outcome.out
     page = Path("one/report.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;mine" in page
     assert page.count("<img") == len(list(Path("one").glob("*.svg"))) == 7

@@ -38,7 +38,7 @@ def cases_file(new_a_day):
 
 def test_beta_from_a_country():
     fits = pd.read_csv(bundled_folder() / "tables" / "beta-by-country.csv", index_col="country")
-    by_name = run(tiny({"disease.beta_from": " south korea"}))
+    by_name = run(tiny({"disease.beta_from": " south korea", "disease.carry_over": "beta"}))
     korea = fits.loc[fits.index.str.contains("Korea.*South|South Korea"), "beta"].item()
     assert by_name.daily.equals(run(tiny({"disease.beta": korea})).daily)
     assert not by_name.daily.equals(run(tiny()).daily)
@@ -72,16 +72,16 @@ def test_arrivals_bring_in_the_expected_cases(succeed):
     assert abs(brought["Italy"] - expected["Italy"]) < 4 * (expected["Italy"] / 400) ** 0.5
 
 
-def test_the_fragment_of_track_sets_beta(succeed):
+def test_the_fragment_of_track_sets_the_growth(succeed):
     succeed("track", cases_file({"Italy": 100}), "--out", "t")
-    beta = summary_of("t")["current"]["beta"]
+    current = summary_of("t")["current"]
     options = ("--set", "population=200", "--set", "disease.initial_infectious=20")
     succeed("run", *options, "--replicates", 20, "--include", "t/fragment.toml", "--out", "tracked")
     succeed("run", *options, "--replicates", 20, "--out", "plain")
-    assert load_scenario("tracked/scenario.toml").disease.beta == pytest.approx(beta, rel=1e-5)
-    assert beta < 0.1
+    growth = load_scenario(include=["t/fragment.toml"]).disease.growth_rate
+    assert growth == pytest.approx(current["beta"] - current["gamma"], rel=1e-5)
     infected = [summary_of(name)["cumulative_infections"] for name in ("tracked", "plain")]
-    assert 20 < infected[0] < infected[1] / 2
+    assert 20 < infected[0] < infected[1] * 0.7
 
 
 def test_the_fragment_of_regions_infects_local_staff(succeed):

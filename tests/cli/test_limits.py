@@ -15,7 +15,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux enfo
 CAPPED = """
 import contextlib, io, json, resource, sys
 import psutil
-import village_sim.cli.run_files
+import village_sim.experiments.ensemble
 from village_sim.cli.main import main
 
 resource.setrlimit(resource.RLIMIT_AS, [psutil.Process().memory_info().vms + 400_000_000] * 2)

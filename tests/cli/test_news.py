@@ -99,6 +99,7 @@ def test_reference_values(cli, shared_data, scorer, mean, spread):
     files = [shared_data / f"news/news_{name}.csv" for name in ("nytimes", "retuer", "newslookup")]
     cases = shared_data / "cases/time_series_covid19_confirmed_global.csv"
     options = "--start", "2020-02-15", "--end", "2021-06-10", "--sample", 1500, "--out", "out"
+    options += ("--span", "day")  # the reference takes a day with no report as one with no cases
     assert cli("news", *files, "--cases", cases, "--english-scorer", scorer, *options).status == 0
     found, lags = summary(), summary()["lags"]
     assert found["articles"] == 12_939

@@ -40,7 +40,6 @@ def test_the_odes_side_of_the_published_figures():
         (("--replicates", 5), "--replicates"),
         (("--replicates", 10**9), "--replicates"),
         (("--set", "population=50"), "population"),
-        (("--set", "facilities.dining_capacity=100"), "dining_capacity"),
     ],
 )
 def test_bad_input_is_named_and_writes_nothing(cli, option, named):

@@ -40,7 +40,7 @@ def test_the_files_of_a_run(cli):
     assert 1 <= movement["detour"] < 1.5
     assert {*summary["files"], "summary.json"} == set(contents(folder))
 
-    assert f"{infected} of 200 people were infected" in outcome.out
+    assert f"{infected - 10} of 200 people were infected" in outcome.out
     page = (folder / "report.html").read_text(encoding="utf-8")
     assert summary["answer"] in page
     assert "<b>" not in page
@@ -98,10 +98,10 @@ def test_a_run_stopped_by_ctrl_c_resumes_to_the_same_files(cli, ran, monkeypatch
     ("overrides", "words"),
     [
         ({"disease.initial_infectious": 0}, "Nobody brought the infection in"),
-        ({"disease.initial_infectious": 200, "days": 1}, "By day 1, 200 of 200"),
+        ({"disease.initial_infectious": 200, "days": 1}, "200 more came infected"),
         ({"response.day": 99, "baseline.removal_rate": 0}, "By day 12"),
         ({"response.at_detected_cases": 999}, "By day 12"),
-        ({"baseline.contacts": 0, "response.contacts": 0}, "10 of 200"),
+        ({"baseline.contacts": 0, "response.contacts": 0}, " 0 of 200"),
     ],
 )
 def test_extremes_have_a_report(cli, overrides, words):
@@ -125,11 +125,11 @@ def test_extremes_have_a_report(cli, overrides, words):
         (("--seed", -1), "--seed: seed should be"),
         (("--engine", "fly"), "walk or replay"),
         (("--replicates", 0), "--replicates must be from 1"),
-        (("--include", "lost.toml"), "lost.toml: no such file"),
+        (("--include", "lost.toml"), "lost.toml: no such scenario file"),
         (("--out", "cut.txt"), "is a file"),
         (("--checkpoint", "cut.txt"), "add --force"),
         (("--checkpoint", "run.npz", "--replicates", 2), "a single walk run"),
-        (("--resume", "run.npz"), "Leave out SCENARIO"),
+        (("--resume", "run.npz"), "Leave out the scenario"),
     ],
 )
 def test_bad_input_writes_nothing(cli, options, message):

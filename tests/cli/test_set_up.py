@@ -53,7 +53,7 @@ def test_calibrate(cli):
 def test_calibrate_shows_what_a_facility_rule_does(cli, monkeypatch):
     skip_drawing(monkeypatch)
     outcome = cli("calibrate", *tiny_options({"facilities.closed": "dining"}), "--out", "out")
-    assert "facility rules" in outcome.out
+    assert "activity is fitted without them" in outcome.out
     assert pd.read_csv("out/levels.csv")["measured"].max() < 4
 
 

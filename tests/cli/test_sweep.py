@@ -5,11 +5,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 import village_sim
 from tests.experiments.sweep import hamlet
-from village_render.pages.sweep import sweep_report
-from village_render.pages.sweep_view import SweepView
 from village_sim.experiments.sweep.plan import MAX_POLICIES, MAX_REPLICATES, MAX_RUNS
 
 ODE = ("--engine", "ode", "--workers", 1)
@@ -86,13 +85,12 @@ def test_help_states_the_limits(cli):
 
 
 def report_of(vary, **options):
-    summary = village_sim.sweep(vary=vary, engine="ode", workers=1, **options).summary
-    return sweep_report(SweepView(summary, list(vary), [], "ode", 100, 0.05), [], {})
+    return village_sim.sweep(vary=vary, engine="ode", workers=1, **options)
 
 
 def test_the_line_on_a_heat_map_is_where_r0_is_1():
     report = report_of({"response.test_cycle_days": "1:7", "response.contacts": "4:8"})
-    axes = report.sections[1].plots[0].figure.axes[0]
+    axes = report.plot(ax=Figure().add_subplot())
     across, up = axes.collections[0].get_paths()[0].vertices.T
     for cycle, threshold in {1: 7.524, 3: 6.366, 5: 5.517, 7: 4.868}.items():
         assert 4 + across[np.isclose(up, cycle - 1)] == pytest.approx(threshold, abs=1e-3)

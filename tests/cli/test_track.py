@@ -55,14 +55,14 @@ def test_it_writes_tables_plots_a_report_and_a_fragment(cli):
     assert name not in page
     disease = tomllib.loads(Path("out/fragment.toml").read_text(encoding="utf-8"))["disease"]
     week = table("rates").iloc[-8:-1]
-    beta = week["new_cases"].sum() / week["active"].sum()
-    assert disease == pytest.approx({"beta": beta, "asymptomatic_share": 0.25}, rel=1e-5)
+    growth = (week["new_cases"] - week["new_removals"]).sum() / week["active"].sum()
+    assert disease == pytest.approx({"growth_rate": growth, "asymptomatic_share": 0.25}, rel=1e-5)
 
 
 def test_a_scenario_takes_the_fragment(tracked):
     current = tracked(counts_file(), "--undetected-share", 0.25)["current"]
     disease = load_scenario(include=[Path("out/fragment.toml")]).disease
-    assert disease.beta == pytest.approx(current["beta"], rel=1e-5)
+    assert disease.growth_rate == pytest.approx(current["beta"] - current["gamma"], rel=1e-5)
     assert disease.asymptomatic_share == 0.25
 
 
@@ -136,7 +136,7 @@ def test_china_unmasked(tracked, shared_data):
     file = shared_data / "tracking" / "china_mainland.csv"
     summary = tracked(file, "--until", "2020-03-02", "--intercept", "penalised")
     assert round(summary["forecast"]["final_size"]) == 88_258
-    assert any("--mask 2020-02-12" in note for note in summary["notes"])
+    assert any("`mask` 2020-02-12" in note for note in summary["notes"])
 
 
 @pytest.mark.parametrize(

@@ -30,10 +30,11 @@ def first_generation(preset, keys, runs, engine="replay"):
 
 
 def infected(preset, keys, runs):
-    """Return the infections, as they would be if nobody had been infected before."""
+    """Return the infections, as they would be if nobody had been infected or kept home."""
     total = 0
     for run in first_generation(preset, keys, runs):
-        used_up = np.flatnonzero(run.cases["source"] >= 0) / run.scenario.population
+        absent = run.epidemic.ledger["kept_home"].sum()
+        used_up = (np.flatnonzero(run.cases["source"] >= 0) + absent) / run.scenario.population
         total += (1 / (1 - used_up)).sum()
     return total
 
@@ -63,10 +64,11 @@ def on_release(keys, runs=5):
     stays = []
     for run in first_generation("small", harmless({"days": 15} | keys), runs):
         persons = run.persons[run.cases["person"]]
-        rows = persons["isolated_from"], persons["isolated_until"], run.cases["removed_at"]
+        rows = [persons["isolated_from"], persons["isolated_until"]]
+        rows += [run.cases["onset_at"], run.cases["removed_at"]]
         stays.append(np.array(rows)[:, np.isfinite(rows[0])])
-    start, end, clear = np.hstack(stays)
-    return 100 * np.mean(clear > end), np.mean(end - start)
+    start, end, onset, clear = np.hstack(stays)
+    return 100 * np.mean((onset <= end) & (end < clear)), np.mean(end - start)
 
 
 ARRIVALS = SILENT | {

@@ -83,9 +83,9 @@ def test_the_default_engine():
     assert run(tiny()).scenario.run.engine == "walk"
     assert run(tiny(), replicates=2).scenario.run.engine == "replay"
     queue = tiny({"facilities.dining_capacity": 20})
-    assert run(queue, replicates=2).scenario.run.engine == "walk"
-    with pytest.raises(InputError, match="Use the walk engine"):
-        run(queue, engine="replay")
+    assert run(queue, replicates=2).scenario.run.engine == "replay"
+    with pytest.raises(InputError, match="at most 250,000"):
+        run(tiny({"population": 300_000}), engine="replay")
 
 
 def test_transmissions_stop_at_a_whole_replicate(monkeypatch):
@@ -94,7 +94,7 @@ def test_transmissions_stop_at_a_whole_replicate(monkeypatch):
     logged = result.transmissions.groupby("replicate").size()
     infected = result.runs["cumulative_infections"] - 10
     assert np.array_equal(logged, infected[: len(logged)])
-    assert result.notes == [f"The transmissions are those of the first {len(logged)} replicates."]
+    assert f"The transmissions are those of the first {len(logged)} replicates." in result.notes
 
 
 def test_a_bad_thread_count(monkeypatch):

@@ -43,14 +43,14 @@ def test_the_bands_hold_what_follows_and_a_plan_bends_it(cli, tmp_path):
     ids=["no cases", "one row", "a gap"],
 )
 def test_thin_data_give_an_outlook(tmp_path, rows):
-    table = outlook(counts(tmp_path, rows), hamlet(VILLAGE), days=3, simulations=300).outlook
+    table = outlook(counts(tmp_path, rows), hamlet(VILLAGE), days=3, simulations=500).outlook
     assert table["day"].min() == rows[-1][0] + 1
     assert ((table["low"] <= table["median"]) & (table["median"] <= table["high"])).all()
 
 
 def test_it_says_when_the_model_cannot_fit(tmp_path):
     rows = enumerate([0, 0, 0, 150, 0, 0, 0, 150, 0, 0], 1)
-    result = outlook(counts(tmp_path, rows), hamlet(VILLAGE), simulations=300, span="day")
+    result = outlook(counts(tmp_path, rows), hamlet(VILLAGE), simulations=500, span="day")
     assert result.answer.startswith("The model cannot fit")
 
 

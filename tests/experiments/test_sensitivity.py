@@ -9,8 +9,7 @@ import pytest
 import village_sim
 from tests.experiments.sweep import hamlet
 from village_sim.experiments import sensitivity as module
-from village_sim.experiments.sensitivity import SensitivitySettings, sensitivity
-from village_sim.experiments.sweep.dispatch import Workers
+from village_sim.experiments.sensitivity import sensitivity
 
 pytest.importorskip("SALib")
 
@@ -25,8 +24,8 @@ def indices_of(function, monkeypatch, **settings):
         return function(*pd.DataFrame(points).to_numpy().T)
 
     monkeypatch.setattr(module, "_evaluate", evaluate)
-    chosen = SensitivitySettings(scale="linear", engine="ode", **settings)
-    result = sensitivity(hamlet.scenario(), dict.fromkeys(KEYS, "0:1"), chosen, Workers(1))
+    chosen = {"scale": "linear", "engine": "ode", **settings}
+    result = sensitivity(hamlet.scenario(), dict.fromkeys(KEYS, "0:1"), workers=1, **chosen)
     return result.indices.set_index("key").loc[list(KEYS)]
 
 
@@ -50,8 +49,8 @@ def test_morris_effects_of_a_plane_are_its_slopes(monkeypatch):
 
 def test_the_agents_give_no_weight_to_a_key_without_effect():
     vary = {"masks.efficacy": "0:1", "disease.beta": "0.1:0.5", "response.contacts": "4,8"}
-    settings = SensitivitySettings(samples=8, trajectories=4, engine="replay", replicates=5)
-    result = sensitivity(hamlet.scenario(), vary, settings, Workers(1))
+    settings = {"samples": 8, "trajectories": 4, "engine": "replay", "replicates": 5}
+    result = sensitivity(hamlet.scenario(), vary, workers=1, **settings)
     assert result.indices["key"].tolist() == ["disease.beta", "response.contacts", "masks.efficacy"]
     assert result.indices.iloc[-1][["total", "mu_star"]].tolist() == [0, 0]
     point = result.points.to_dict("records")[-1]
@@ -62,7 +61,7 @@ def test_the_agents_give_no_weight_to_a_key_without_effect():
 def test_the_command(cli):
     options = ("--samples", 16, "--trajectories", 4, "--workers", 1, "--out", "out")
     outcome = cli("sensitivity", "--set", "response.day=9", *options)
-    assert outcome.status == 0 and "matters most for cumulative infections" in outcome.out
+    assert outcome.status == 0 and "what matters most over these ranges" in outcome.out
     indices, points = pd.read_csv("out/sensitivity.csv"), pd.read_csv("out/points.csv")
     assert len(indices) == 5 and indices["total"].is_monotonic_decreasing
     assert points["method"].value_counts().to_dict() == {"sobol": 16 * 7, "morris": 4 * 6}

@@ -32,7 +32,7 @@ def test_one_telling_date_settles_the_column():
     ],
 )
 def test_an_ambiguous_column_needs_the_option(cells, order, first):
-    with pytest.raises(CellError, match=f"--date-order {order}"):
+    with pytest.raises(CellError, match=f"`date_order` {order}"):
         parse_dates(cells)
     assert parse_dates(cells, ReadOptions(date_order=order))[0] == first
 
@@ -44,7 +44,7 @@ def test_two_orders_in_one_column_are_refused():
 
 def test_dates_with_no_year_run_over_new_year_in_any_row_order():
     cells = ["2-Jan", "30-Dec", "Feb 29", "3月1日"]
-    with pytest.raises(CellError, match="--year"):
+    with pytest.raises(CellError, match="`year`"):
         parse_dates(cells)
     expected = [date(2020, 1, 2), date(2019, 12, 30), date(2020, 2, 29), date(2020, 3, 1)]
     assert parse_dates(cells, ReadOptions(year=2019)) == expected
@@ -62,5 +62,5 @@ def test_what_is_not_a_day(cell):
 
 @pytest.mark.parametrize("text", ["01/02/2020", "20-Jan", "soon"])
 def test_an_option_must_be_a_clear_date(text):
-    with pytest.raises(InputError, match="--start"):
-        parse_date(text, "--start")
+    with pytest.raises(InputError, match="`start`"):
+        parse_date(text, "`start`")

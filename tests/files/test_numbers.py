@@ -60,7 +60,7 @@ def test_other_cells_settle_a_doubtful_one(column):
     ],
 )
 def test_a_truly_doubtful_number_needs_the_option(column, cells, separator, rules):
-    with pytest.raises(InputError, match=r"line 2, column 'value'.*--decimal"):
+    with pytest.raises(InputError, match=r"line 2, column 'value'.*`decimal`"):
         column(cells, separator, **rules)
     point, comma = (column(cells, separator, decimal=mark, **rules)[0] for mark in DecimalMark)
     assert max(point, comma) == pytest.approx(1000 * min(point, comma))

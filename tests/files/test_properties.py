@@ -64,7 +64,7 @@ def test_dates_are_right_or_refused(written, spelling):
     try:
         assert parse_dates([day.strftime(spelling) for day in written]) == written
     except CellError as error:
-        assert "--date-order" in str(error)
+        assert "`date_order`" in str(error)
 
 
 @seeded

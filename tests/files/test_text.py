@@ -66,8 +66,8 @@ def test_a_named_encoding_beats_the_guess_and_a_mark_beats_both(tmp_path):
         (bytes(range(256)) * 4, None, "not a text file"),
         (b"a,b\nx\0y,12\n", None, "not a text file"),
         ("東京都と大阪府\n".encode() + b"\xff", None, "line 2: this is not utf-8"),
-        (b"abc", "klingon", "--encoding klingon is unknown"),
-        (b"abc", "hex", "--encoding hex is unknown"),
+        (b"abc", "klingon", "`encoding` klingon is unknown"),
+        (b"abc", "hex", "`encoding` hex is unknown"),
         (b"ab\n\xe9", "utf-8", "line 2"),
     ],
 )

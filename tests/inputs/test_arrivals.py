@@ -49,7 +49,8 @@ def test_missing_data_is_not_zero_risk(estimate):
     assert set(table["prevalence"]) == {0.003}
     assert set(table["basis"]) == {"assumed"}
     assert [note.split(": ")[1] for note in arrivals.notes] == [
-        "Chad, Refugees.",
+        "Refugees.",
+        "Chad.",
         "Nauru.",
         "Tonga.",
     ]
@@ -73,9 +74,9 @@ def test_the_first_days_of_a_forecast(estimate):
     ("teams", "arguments", "message"),
     [
         ("country,people\nJapan,5", {"day": 10}, "village-sim forecast"),
-        ("country,people\nJapan,5", {"factor_days": float("nan")}, "--factor-days"),
+        ("country,people\nJapan,5", {"factor_days": float("nan")}, "`factor_days`"),
         ("country,people\nChad,5", {}, "no counts for any delegation"),
-        ("country,people\nNauru,5", {}, "--population"),
+        ("country,people\nNauru,5", {}, "`population`"),
         ("country,people\nJapan,-5", {}, "at least 0"),
         ("country,people\nJapan,0", {}, "from 1 to"),
         ("country,medals\nJapan,5", {}, "needs a column named 'people'"),

@@ -76,7 +76,7 @@ def test_weekly_counts_are_spread_over_their_week(read):
     cases = read(march("new_cases", [7, 21, 14], step=7))
     assert cases.new["Japan"].tolist() == [1] * 7 + [3] * 7 + [2] * 7
     assert cases.new.index[-1].date() == date(2020, 3, 15)
-    assert "every 7 days" in cases.notes[0]
+    assert "every 7 days" in cases.notes[1]
 
 
 def test_a_gap_shares_the_next_report(read):
@@ -96,7 +96,7 @@ def test_corrections(read, totals, new):
     cases = read(march("total_cases", totals))
     assert cases.new["Japan"].tolist()[1:] == new
     assert cases.cumulative["Japan"].tolist() == totals
-    assert "1 negative" in cases.notes[0]
+    assert "1 negative" in cases.notes[1]
 
 
 def test_nothing_after_until_matters(read):
@@ -112,7 +112,7 @@ def test_a_column_named_cases_is_judged_by_its_falls(read):
     assert read(march("cases", [3, 1, 4, 2])).cumulative["Japan"].iloc[-1] == 10
     assert read(march("cases", [1, 2, 3, 4])).cumulative["Japan"].iloc[-1] == 4
     doubtful = march("cases", [1, 2, 3, 4, 5, 4, 6, 7, 8, 9])
-    with pytest.raises(InputError, match="--counts new or --counts cumulative"):
+    with pytest.raises(InputError, match="`counts` new or `counts` cumulative"):
         read(doubtful)
     assert read(doubtful, counts=CountKind.NEW).cumulative["Japan"].iloc[-1] == 49
 
@@ -156,7 +156,7 @@ def test_repeated_rows(read):
 def test_messages(read, empty_cache):
     with pytest.raises(InputError, match="Did you mean 'Japan'"):
         read(march("cases", [1])).find("Japn")
-    with pytest.raises(InputError, match="needs a column named 'cases'"):
+    with pytest.raises(InputError, match="not clear which column holds the cases"):
         read(march("tests", [1]))
     with pytest.raises(InputError, match="header: '3/41/20' is not a date"):
         read(JHU.replace("3/14", "3/41") + ",Japan,0,0,1,2,3")

@@ -75,7 +75,9 @@ def test_a_day_with_no_report_is_not_a_day_with_no_cases(saved, columns):
 
 
 def test_a_header_that_says_new_is_believed_though_the_counts_only_rise(saved):
-    assert read_cases(saved({"date": DAYS, "new_cases": NEW})).new.sum().sum() == TOTAL[-1]
+    assert (
+        read_cases(saved({"date": DAYS, "new_cases": NEW})).cumulative.iloc[-1].sum() == TOTAL[-1]
+    )
 
 
 WEEKS = [f"2021-{week:02}" for week in range(9, 19)]
@@ -103,9 +105,9 @@ WEEKLY = NEW.reshape(10, 7).sum(axis=1)
     ids=["strata by ISO week", "joined words", "named by the user"],
 )
 def test_case_files(saved, columns, options):
-    assert read_cases(saved(columns), ReadOptions(**options)).new.sum().sum() == pytest.approx(
-        TOTAL[-1]
-    )
+    assert read_cases(saved(columns), ReadOptions(**options)).cumulative.iloc[
+        -1
+    ].sum() == pytest.approx(TOTAL[-1])
 
 
 def test_a_refusal_lists_the_columns_and_shows_the_option(cli, saved):

@@ -94,7 +94,13 @@ def test_every_transmission_is_between_neighbours_at_its_time_and_cell(seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_compartments_sum_to_the_population_and_the_removed_leave_the_grid(seed):
-    keys = {"population": 60, "days": 12, "village.map_text": random_map(seed), "seed": seed}
+    keys = {
+        "population": 60,
+        "days": 12,
+        "testing.isolation_days": 20,
+        "village.map_text": random_map(seed),
+        "seed": seed,
+    }
     keys |= {"baseline.activity": 1, "response.activity": 1, "response.day": 3}
     keys |= {"disease.beta": 3, "disease.initial_infectious": 5, "disease.incubation_days": 2}
     walk = Walk(build_setup(load_scenario(overrides=keys)))

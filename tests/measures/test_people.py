@@ -125,9 +125,9 @@ def test_stage_lengths_are_gamma_distributed(engine, shape):
 
 
 @both_engines
-def test_only_a_real_test_finds_asymptomatic_cases(engine):
+def test_only_a_test_finds_asymptomatic_cases(engine):
     silent = NO_SPREAD | {"disease.asymptomatic_share": 1, "response.test_cycle_days": 1}
-    unseen = daily(one_run(engine, silent)).iloc[-1]
+    unseen = daily(one_run(engine, silent, {"response.test_cycle_days": "never"})).iloc[-1]
     assert unseen["cumulative_detected"] == unseen["cumulative_onsets"] == 0
     assert 0 < unseen["removed"] < 20
     tested = daily(one_run(engine, silent, PERFECT_TEST, {"testing.scheduled": True}))

@@ -23,7 +23,7 @@ from tests.measures.runs import (
 from village_sim import Health, Status, VillageModel, load_scenario, run, solve_ode, sweep
 from village_sim.model.outcomes import outcomes
 from village_sim.model.tables import daily_counts
-from village_sim.scenario.fields import about, scenario_fields
+from village_sim.scenario.fields import about, route, scenario_fields
 from village_sim.scenario.links import country_fit
 
 DAILY = {"testing.scheduled": True, "response.test_cycle_days": 1}
@@ -139,7 +139,7 @@ def test_a_removed_agent_leaves():
 
 @both_engines
 def test_quarantined_roommates_infect_each_other(engine):
-    rooms = {"teams.room_size": 4, "disease.beta": 0.3, "testing.sensitivity_exposed": 0}
+    rooms = {"teams.room_size": 4, "disease.beta": 1.5, "testing.sensitivity_exposed": 0}
     replicate = one_run(engine, NOBODY_OUT, TRACED, rooms)
     cases = spread(replicate)
     assert (cases["infected_at"] > replicate.persons["quarantined_from"][cases["person"]]).any()
@@ -232,10 +232,9 @@ def test_every_other_lever_of_one_number_does_no_clear_harm():
     tried = 0
     for key, _ in scenario_fields():
         table, _, name = key.partition(".")
-        told = about(key)
-        if table not in ("testing", "arrivals", "air") or key in LAX_AND_STRICT:
+        if table not in ("testing", "arrivals", "air") or key in LAX_AND_STRICT or not route(key):
             continue
-        if told.stricter == "higher" and name:
+        if about(key).stricter == "higher" and name:
             values = (False, True) if "screening" in key else (1, 6)
             lax, strict = (
                 totals(BUSY, {"testing.release": "negative", key: value}, runs=40)

@@ -77,7 +77,7 @@ def test_replay_keeps_to_a_dining_capacity_as_the_walk_does():
 @pytest.mark.parametrize("preset", ["tokyo-2020", "beijing-2022"])
 def test_each_value_of_a_games_preset_says_where_it_comes_from(preset):
     lines = (bundled_folder() / f"{preset}.toml").read_text(encoding="utf-8").splitlines()
-    values = [line for line in lines if " = " in line and not line.startswith("#")]
+    values = [line for line in lines if " = " in line and not line.startswith(("#", "name ="))]
     marks = ("# sourced [", "# assumed", "# fitted")
     unmarked = [line for line in values if not any(mark in line for mark in marks)]
     assert [line.split()[0] for line in unmarked] == ["format_version", "description"]

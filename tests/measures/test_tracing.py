@@ -19,7 +19,7 @@ from tests.measures.runs import (
 )
 from village_sim import VillageModel
 
-# The initial cases are found on the morning of day 2, and their contacts from that of day 3.
+# The initial cases are found on the morning of day 2, and their contacts traced at once.
 FOUND_ON_DAY_2 = (
     LASTING
     | PERFECT_TEST
@@ -34,15 +34,17 @@ FOUND_ON_DAY_2 = (
 
 
 def quarantined(replicate):
-    return set(np.flatnonzero(np.isfinite(replicate.persons["quarantined_from"])))
+    """Return those who were traced, but for the initial cases, who are isolated by then."""
+    traced = np.flatnonzero(np.isfinite(replicate.persons["quarantined_from"]))
+    return set(traced) - set(replicate.cases["person"][replicate.cases["source"] < 0])
 
 
-@pytest.mark.parametrize(("lookback_days", "min_minutes"), [(3, 15), (2, 5)])
+@pytest.mark.parametrize(("lookback_days", "min_minutes"), [(2, 15), (1, 5)])
 def test_the_traced_are_those_seen_beside_a_case_for_long_enough(lookback_days, min_minutes):
     settings = {"tracing.lookback_days": lookback_days, "tracing.min_minutes": min_minutes}
     model = VillageModel(hamlet(FOUND_ON_DAY_2, NO_SPREAD, settings), seed=1)
     cases, minutes = np.flatnonzero(model.snapshot().health), Counter()
-    model.advance((3 - lookback_days) * model.ticks_per_day)
+    model.advance((2 - lookback_days) * model.ticks_per_day)
     while model.day < 2:
         now = model.snapshot()
         for case in cases[now.on_grid[cases]]:
@@ -61,7 +63,7 @@ def test_quarantine_starts_after_the_delay_and_lasts_its_days(engine):
     replicate = one_run(engine, FOUND_ON_DAY_2, NO_SPREAD, timing)
     people = len(quarantined(replicate))
     assert people > 50
-    assert daily(replicate)["quarantined"].tolist() == [0] * 6 + [people] * 3 + [0] * 2
+    assert daily(replicate)["quarantined"].tolist() == [0] * 5 + [people] * 3 + [0] * 3
 
 
 @both_engines
@@ -72,7 +74,7 @@ def test_full_tracing_catches_everyone_a_case_infected(engine):
     first = spread(replicate)[spread(replicate)["generation"] == 1]["person"]
     assert len(first) > 10
     assert set(first) <= quarantined(replicate)
-    late = spread(replicate)[spread(replicate)["infected_at"] > 3]
+    late = spread(replicate)[abs(spread(replicate)["infected_at"] - 5.5) < 3.5]  # in quarantine
     assert not quarantined(replicate) & {*late["person"], *late["source"]}
 
 

@@ -13,7 +13,6 @@ from village_sim.model import cache, disease_free
 from village_sim.model.cache import Entry, cached, clear_entries, list_entries
 from village_sim.model.calibration import contact_curve
 from village_sim.model.disease_free import movement_key
-from village_sim.scenario.measures import Facilities
 from village_sim.scenario.saving import scenario_files
 
 pytestmark = pytest.mark.usefixtures("empty_cache")
@@ -92,12 +91,11 @@ def test_another_format_version_is_rebuilt(monkeypatch):
 
 def test_the_key_follows_movement_and_nothing_else(monkeypatch):
     def key(overrides=None):
-        scenario = tiny(overrides)
-        return movement_key(scenario, scenario.facilities)
+        return movement_key(tiny(overrides))
 
     plain = key()
     assert key({"disease.beta": 0.1, "days": 5, "response.day": 1, "masks.coverage": 1}) == plain
-    assert movement_key(tiny(seed=2), Facilities()) == plain
+    assert movement_key(tiny(seed=2)) == plain
     for name, value in {
         "population": 201,
         "village.map_text": "R.d",
@@ -115,8 +113,9 @@ def test_the_key_follows_movement_and_nothing_else(monkeypatch):
 def test_a_saved_scenario_finds_the_entries_of_its_original(tmp_path):
     (tmp_path / "saved.toml").write_text(scenario_files(tiny())["scenario.toml"], encoding="utf-8")
     contact_curve(tiny())
+    entries = len(list_entries())
     contact_curve(load_scenario(tmp_path / "saved.toml"))
-    assert len(list_entries()) == 1
+    assert len(list_entries()) == entries > 0
 
 
 def test_the_least_recently_used_entry_makes_room(monkeypatch):

@@ -66,7 +66,7 @@ def test_a_change_of_policy_is_saved(tmp_path):
 
 def test_other_movement_code_keeps_the_past_and_says_so(saved, monkeypatch):
     same = VillageModel.from_checkpoint(saved)
-    monkeypatch.setattr(checkpoint, "_movement_code", lambda walk: "a later version")
+    monkeypatch.setattr(checkpoint, "_movement_code", lambda: "a later version")
     with pytest.warns(UserWarning, match="other movement code"):
         other = VillageModel.from_checkpoint(saved)
     assert other.tick == same.tick
@@ -91,7 +91,7 @@ def test_damage_is_refused_or_harmless(saved):
 
 
 def test_a_newer_format_is_refused(saved):
-    header = json.dumps({"format_version": 2}).encode()
+    header = json.dumps({"format_version": 99}).encode()
     np.savez(saved, header=np.frombuffer(header, np.uint8))
     with pytest.raises(InputError, match="newer village-sim"):
         VillageModel.from_checkpoint(saved)

@@ -27,7 +27,7 @@ def test_a_key_takes_the_flags_and_the_name_of_what_holds_it():
     assert about("arrivals.delegations.Norway.prevalence").label == "Norway infected on arrival"
     cycle = about("response.test_cycle_days")
     told = [cycle.tell(value) for value in (1, 3, "never")]
-    assert told == ["a test every day", "a test every 3 days", "test cycle: never"]
+    assert told == ["a test every day", "a test every 3 days", "no tests"]
 
 
 @pytest.mark.parametrize("name", ["St. Kitts and Nevis", "st. kitts AND nevis", "2"])

@@ -149,7 +149,7 @@ def test_numpy_values_are_taken():
         ("village.sample_seconds = 61", "multiple of tick_seconds"),
         ('village.map = "lost.txt"', "village.map: lost.txt: no such file"),
         ('include = "s.toml"', "includes itself"),
-        ("format_version = 2\nnew_key = 1", "Upgrade village-sim"),
+        ("format_version = 99\nnew_key = 1", "Upgrade village-sim"),
     ],
 )
 def test_an_error_names_the_file_the_key_and_the_fix(text, message):
@@ -167,7 +167,7 @@ def test_an_error_blames_the_layer_that_set_the_value():
 
 def test_an_error_does_not_leave_the_user_with_an_option_that_is_not_there():
     written("country;people;prevalence\nPeru;7;1.000\n", "teams.csv")
-    with pytest.raises(InputError, match=r"--decimal.*save it in UTF-8 with decimal points"):
+    with pytest.raises(InputError, match=r"`decimal`.*save it in UTF-8 with decimal points"):
         load_scenario(None, {"arrivals.table": "teams.csv"})
 
 

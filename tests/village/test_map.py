@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from village_sim import InputError
 from village_sim.kernels.states import Place
-from village_sim.village.labels import map_labels
+from village_sim.village.labels import find_places
 from village_sim.village.map import parse_map
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=200)
@@ -57,8 +57,8 @@ def test_errors(text, message):
 
 
 def test_labels_tell_two_halls_apart_and_find_the_buildings():
-    facilities, (residence,) = map_labels(parse_map(MAP))
-    halls = [(hall.name, hall.cells) for hall in facilities if hall.place == Place.DINING]
+    *facilities, residence = find_places(parse_map(MAP))
+    halls = [(hall.name, len(hall.spots)) for hall in facilities if hall.place == Place.DINING]
     assert halls == [("Dining hall 1", 4), ("Dining hall 2", 2)]
     assert residence.building == (0, 0, 3, 3)
 
@@ -85,7 +85,7 @@ def test_a_map_is_accepted_exactly_if_its_places_are_connected(seed):
     if set(places) <= reachable(rows, places[0]):
         village = parse_map("\n".join(rows))
         assert village.text.split() == rows
-        assert len(map_labels(village).residences) == 1
+        assert [place.place for place in find_places(village)].count(Place.RESIDENCE) == 1
     else:
         with pytest.raises(InputError, match="cannot be reached"):
             parse_map("\n".join(rows))

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from village_sim import load_scenario
-from village_sim.village.people import STAFF, build_people
+from village_sim.scenario.groups import STAFF
+from village_sim.village.people import build_people
 
 
 @pytest.mark.parametrize("population", [1, 7, 199, 21_000])

@@ -5,6 +5,7 @@ import pytest
 
 from village_sim import InputError, load_scenario
 from village_sim.kernels.states import Place
+from village_sim.model.disease_free import movement_key
 from village_sim.village.labels import NOWHERE
 from village_sim.village.places import KINDS
 from village_sim.village.site import site_of
@@ -18,6 +19,10 @@ MAP = """\
 RR...R..g.....#.dd
 """
 NORTH = {"name": "North canteen", "at": [9, 2], "capacity": 3, "opens": "7:00"}
+
+
+def key_with(*places):
+    return movement_key(load_scenario(None, {"village.map_text": MAP, "places": list(places)}))
 
 
 def site_with(*places):
@@ -46,9 +51,9 @@ def test_cells_and_spots_know_their_place():
 
 
 def test_the_digest_follows_rules_but_not_names():
-    assert site_with({"name": "Mensa", "at": [8, 1]}).digest == site_with().digest
-    assert site_with(NORTH).digest != site_with().digest
-    assert site_with(NORTH).digest != site_with(NORTH | {"at": [16, 5]}).digest
+    assert key_with({"name": "Mensa", "at": [8, 1]}) == key_with()
+    assert key_with(NORTH) != key_with()
+    assert key_with(NORTH) != key_with(NORTH | {"at": [16, 5]})
 
 
 @pytest.mark.parametrize(

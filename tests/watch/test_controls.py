@@ -180,7 +180,7 @@ def test_buttons_do_what_their_keys_do(desk):
     desk.press(Action.HEAT)
     player = desk.player
     assert (player.paused, player.speed, desk.day, player.heat) == (True, 300, 1, "contacts")
-    assert desk.viewer.by_behaviour
+    assert desk.viewer.colouring == "behaviour"
     desk.type("sq")
     assert len(desk.pictures) == 1
     assert desk.interaction.quitting

@@ -30,7 +30,7 @@ OWN_MAP = """\
 def crowd(x, y, health=0, vx=0, vy=0):
     x, y, health, vx, vy = np.broadcast_arrays(x, y, health, vx, vy)
     everyone = np.ones(len(x), bool)
-    return Snapshot(x, y, vx, vy, everyone, ~everyone, everyone, 0 * x, health)
+    return Snapshot(x, y, vx, vy, everyone, ~everyone, everyone, 0 * x, health, 1 + 0 * x, 0 * x)
 
 
 def stamped(people, camera):
@@ -155,7 +155,7 @@ def test_the_panel_reports_the_run(paused, written):
     walk = paused.source.walk
     counts = np.bincount(walk.replicate.health(walk.time), minlength=4)
     r0 = 8 * 1.5 / 12 * (5 + 0.5 * 5)
-    figures = {"Day 3", "8", "5", f"{r0:.2f}", f"{r0 * counts[0] / 400:.2f}", *map(str, counts)}
+    figures = {"Day 3", "8", "5", f"{r0:.2f}", "counted", *map(str, counts)}
     assert figures | {f"{paused.moment.contacts:.1f}"} <= set(written)
     # One day of 400 people measures the rate to about 5%, and a tenth of them are away.
     assert paused.moment.contacts == pytest.approx(11, rel=0.25)
@@ -163,11 +163,12 @@ def test_the_panel_reports_the_run(paused, written):
     assert np.array_equal(paused.moment.plan.ode_infected, ode["exposed"] + ode["infectious"])
 
 
-def test_the_panel_names_other_measures_and_warns_that_the_ode_omits_them(written):
+def test_the_panel_names_other_measures_and_drops_the_odes_figure(written):
     Desk()
-    assert "ODE omits some effects" not in written
+    assert "by the ODE" in written
+    written.clear()
     Desk({"tracing.coverage": 0.5}).type("nnn")
-    assert {"ODE omits some effects", "Also contact tracing"} <= set(written)
+    assert "Also contact tracing" in written and "by the ODE" not in written
 
 
 def test_the_curve_grows(paused):

@@ -5,8 +5,6 @@ from threading import Event
 import numpy as np
 import pandas as pd
 import pytest
-from village_sim.cli.results import ResultFolder
-from village_sim.cli.run_files import write_run
 
 from tests.watch.desk import SETTINGS, Desk
 from village_render.live.controls import Action
@@ -54,8 +52,7 @@ def test_the_saved_scenario_repeats_a_steered_run(paused, cli, tmp_path):
     paused.type("nnn")
     change(paused, "2" * 6 + "3")
     paused.source.finish(silent)
-    with ResultFolder("watch", tmp_path / "watched") as results:
-        write_run(results, paused.source.result())
+    paused.source.result().save(tmp_path / "watched")
     assert "contacts to 2 a day and the test cycle to 4 d from day 1" in (
         tmp_path / "watched" / "summary.json"
     ).read_text(encoding="utf-8")

@@ -20,8 +20,6 @@ def command(
     action: Annotated[Action, typer.Argument(metavar="[list|clear]")] = Action.LIST,
 ) -> None:
     """List or clear the stored calibrations and recordings. Whatever is needed is made again."""
-    import pandas as pd
-
     from village_sim.model.cache import clear_entries, entries_folder, list_entries, size_limit
 
     if action is Action.CLEAR:
@@ -43,7 +41,7 @@ def command(
         for entry in entries
     ]
     if rows:
-        show_table(pd.DataFrame(rows))
+        show_table(rows)
     say(
         f"{len(rows):,} {'entry' if len(rows) == 1 else 'entries'} in {entries_folder()}: "
         f"{sum(entry['bytes'] for entry in entries) / 1e6:,.1f} MB of at most {limit / 1e9:g} GB."

@@ -44,7 +44,7 @@ def show(result: "Result", folder: Path) -> None:
     """Print the answer, its table, the caveats, and where the report is."""
     say(spell(result.answer), style="bold")
     if (table := result.brief()) is not None and len(table):
-        show_table(table)
+        show_table(table.to_dict("records"))
     for note in result.notes:
         say(spell(note))
     say(f"Report: {folder / REPORT}")

@@ -17,7 +17,7 @@ from village_sim.cli.scenario_options import (
     Settings,
     chosen_scenario,
 )
-from village_sim.cli.terminal import typed, warn
+from village_sim.cli.terminal import typed
 from village_sim.errors import InputError
 
 
@@ -54,10 +54,10 @@ def command(
     }
     try:
         deliver("run", out, force, partial(run, chosen, **options))
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as stop:
         if checkpoint and checkpoint.is_file():
             name = typed(checkpoint)
-            warn(f"Stopped. To go on: village-sim run --resume {name} --checkpoint {name}")
+            stop.add_note(f"Stopped. To go on: village-sim run --resume {name} --checkpoint {name}")
         raise
 
 

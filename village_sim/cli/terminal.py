@@ -2,18 +2,15 @@
 
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 from rich.console import Console
 
 from village_sim.cli.spelling import spell
 from village_sim.progress import Progress
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _LOG_EVERY_SECONDS = 10
 
@@ -37,20 +34,19 @@ def typed(path: Path) -> str:
     return str(path) if re.fullmatch(r"[\w./\\:-]+", str(path)) else f'"{path}"'
 
 
-def show_table(table: "pd.DataFrame") -> None:
-    """Print a short table."""
+def show_table(rows: Iterable[Mapping[Any, Any]]) -> None:
+    """Print a few rows, each by its column's name."""
     from rich import box
     from rich.table import Table
 
     from village_render.formats import format_cell
 
-    shown = Table(box=box.SIMPLE_HEAD)
-    for name, dtype in table.dtypes.items():
-        shown.add_column(
-            str(name), justify="right" if dtype.kind in "iuf" else "left", overflow="fold"
-        )
-    for row in table.itertuples(index=False):
-        shown.add_row(*map(format_cell, row))
+    shown, rows = Table(box=box.SIMPLE_HEAD), list(rows)
+    for name in rows[0]:
+        is_text = any(isinstance(row[name], str) for row in rows)
+        shown.add_column(str(name), justify="left" if is_text else "right", overflow="fold")
+    for row in rows:
+        shown.add_row(*map(format_cell, row.values()))
     _console().print(shown)
 
 

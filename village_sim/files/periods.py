@@ -95,7 +95,8 @@ def unreported_days(new: NDArray[np.float64]) -> NDArray[np.bool_]:
     before = np.maximum.accumulate(np.where(is_zero, -1, positions))
     span, lump = following - before, np.append(np.nan_to_num(new), 0)[following]
     silent = is_zero & (before >= 0) & (span <= 2 * WEEK_DAYS) & (lump >= _LEAST_DAILY_CASES * span)
-    padded = np.pad(silent, WEEK_DAYS)
-    week_before, week_after = padded[: len(new)], padded[2 * WEEK_DAYS :]
-    awaited = is_zero & (following == len(new)) & (span <= WEEK_DAYS) & week_before
-    return silent & (week_before | week_after) | awaited
+    padded = np.pad(silent, 2 * WEEK_DAYS)
+    weeks = np.array([padded[start * WEEK_DAYS :][: len(new)] for start in range(5)])
+    habitual = silent & (weeks.sum(axis=0) >= (3 if len(new) > 3 * WEEK_DAYS else 2))
+    awaited = is_zero & (following == len(new)) & (span <= WEEK_DAYS)
+    return habitual | awaited & np.pad(habitual, (WEEK_DAYS, 0))[: len(new)]

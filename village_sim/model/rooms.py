@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.signal import lfilter
 
 from village_sim.kernels.states import Place
 from village_sim.scenario import Scenario
@@ -37,6 +36,8 @@ class Box(NamedTuple):
 
     def co2(self, people: ArrayLike, step_hours: float, start: float = OUTDOOR_PPM) -> NDArray[Any]:
         """Return the ppm after each of some steps, given the people present in each."""
+        from scipy.signal import lfilter  # takes a second to load, and only air needs it
+
         turnovers = max(self.air_changes * step_hours, 1e-12)
         added = _EXHALED_PPM * self.breathing * step_hours / self.volume
         kept, gain = math.exp(-turnovers), added * -math.expm1(-turnovers) / turnovers

@@ -131,8 +131,7 @@ class RunSetup:
         arrangement = arrange(scenario, activity)
         if not np.array_equal(arrangement.grounds.homes, self.grounds.homes):
             raise InputError("changes.set: a residence cannot close in mid-run.")
-        usual = Policy(0, reference.baseline.contacts, reference.baseline.activity, None, False)
-        freely = arrange(without_restrictions(scenario), activity_of(reference, usual, progress))
+        freely = arrange(without_restrictions(scenario), _usual_activity(reference, progress))
         dropped = freely.outings_by_group() - arrangement.outings_by_group()
         contacts = policy.contacts if policy.activity is None else None
         return Outings(activity, contacts, arrangement, np.maximum(dropped, 0))
@@ -147,6 +146,15 @@ def build_setup(
     """Check a scenario against its map and people. Nothing is calibrated yet."""
     grounds, strength = _checked_grounds(scenario), strength or _as_given(scenario)
     return RunSetup(scenario, reference or scenario, grounds, strength, generations)
+
+
+def _usual_activity(reference: Scenario, progress: Progress) -> float:
+    """Return the baseline's activity. One that is never in force may ask for more than there is."""
+    usual = Policy(0, reference.baseline.contacts, reference.baseline.activity, None, False)
+    try:
+        return activity_of(reference, usual, progress)
+    except InputError:
+        return 1.0
 
 
 def _as_given(scenario: Scenario) -> Strength:

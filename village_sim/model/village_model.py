@@ -46,8 +46,8 @@ class VillageModel(mesa.Model):
         step_minutes: The length of a step, which must divide a day.
         model_reporters: For `datacollector`, besides the day and the counts.
         agent_reporters: For `datacollector`.
-        **overrides: Scenario keys, such as `population=2000` or `**{"response.contacts": 6}`. One is
-            `seed`. Without it or the scenario's own, the seed is a fresh one, as in Mesa.
+        **overrides: Scenario keys, such as `population=2000` or `**{"response.contacts": 6}`.
+            Without `seed`, here or in the scenario, it is a fresh one, as in Mesa.
     """
 
     running: bool

@@ -27,7 +27,7 @@ class OdeResult(Result):
     def word_answer(self) -> str:
         """Say how many are infected, and on which side of the threshold the last policy is."""
         infected, last = format_people(self.facts["cumulative_infections"]), self.policies.iloc[-1]
-        threshold = ""
+        r0, threshold = f"{last['r0']:.2f}".replace("inf", "∞"), ""
         if 0 < last["critical_contacts"] < math.inf:
             threshold = (
                 f" at {last['contacts']:g} contacts a day; it is 1 at "
@@ -35,7 +35,7 @@ class OdeResult(Result):
             )
         return (
             f"By day {self.facts['days']}, {infected} of {self.facts['population']:,} people are "
-            f"infected. From day {last['day']}, ℜ₀ is {last['r0']:.2f}{threshold}."
+            f"infected. From day {last['day']}, ℜ₀ is {r0}{threshold}."
         )
 
     def page(self) -> "Page":

@@ -32,5 +32,5 @@ def scenario_parameters(scenario: Scenario) -> dict[str, Any]:
     return scenario.model_dump(
         mode="json",
         exclude_none=True,
-        exclude={"village": {"map_text"}, "arrivals": {"delegations"}},
+        exclude={"format_version": True, "village": {"map_text"}, "arrivals": {"delegations"}},
     )

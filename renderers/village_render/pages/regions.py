@@ -1,6 +1,7 @@
 """The report of `village-sim regions`. `summary` is what the command writes to summary.json."""
 
 import datetime
+import math
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -138,7 +139,7 @@ def forecast_sections(
     ]
     if seir := summary["seir"]:
         phases = ", then ".join(
-            f"{format_number(round(phase['reproduction_number'], 2))} from "
+            f"{format_number(_ratio(phase['reproduction_number']))} from "
             f"{datetime.date.fromisoformat(seir['day_0']) + datetime.timedelta(phase['first_day'])}"
             for phase in seir["phases"]
         )
@@ -173,3 +174,8 @@ def forecast_sections(
             ],
         )
     ]
+
+
+def _ratio(value: float | None) -> float:
+    """A summary holds an infinite number as None."""
+    return math.inf if value is None else round(value, 2)

@@ -45,6 +45,11 @@ def house_style(over_defaults: bool = True) -> AbstractContextManager[None]:
     return matplotlib.style.context(_STYLE, after_reset=over_defaults)
 
 
+def is_on_users_axes() -> bool:
+    """Return whether the next plot goes on axes whose place in their figure is not ours to set."""
+    return isinstance(_target.get(), Axes)
+
+
 def blank_figure(size: tuple[float, float] = SIZE_INCHES) -> Figure:
     """Return an empty figure."""
     figure = _target.get()

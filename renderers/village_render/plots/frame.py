@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from village_render import palette
-from village_render.plots.figure import SIZE_INCHES, blank_figure
+from village_render.plots.figure import SIZE_INCHES, blank_figure, is_on_users_axes, new_plot
 
 ODE_LINE: dict[str, Any] = {"color": palette.INK, "lw": 1.4, "ls": (0, (4, 2.5)), "zorder": 3}
 
@@ -19,6 +19,8 @@ _MARGINS_INCHES = (0.95, 0.58, 0.22, 0.36)  # left, bottom, right, top
 
 def framed_plot(title: str, x_label: str, y_label: str) -> tuple[Figure, Axes]:
     """Return a panel with fixed margins, which line up across a page and need no layout pass."""
+    if is_on_users_axes():
+        return new_plot(title, x_label, y_label)
     figure = blank_figure()
     figure.set_layout_engine(None)
     left, bottom, right, top = np.divide(_MARGINS_INCHES, SIZE_INCHES * 2)

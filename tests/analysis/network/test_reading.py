@@ -42,7 +42,7 @@ def test_loops_and_repeats_are_reported(read):
 def test_the_ends_can_be_chosen(read):
     timed = "20 0 1\n40 1 2\n40 2 0\n60 2 3\n80 2 3\n"
     assert read(timed, ends=["2", "3"]).degrees.tolist() == [1, 2, 3]
-    with pytest.raises(InputError, match="--ends 2,3"):
+    with pytest.raises(InputError, match="`ends` 2,3"):
         read(timed)
 
 

@@ -42,8 +42,8 @@ NOISE = np.random.default_rng(0).poisson(9, 100)
     [
         ((NOISE[:41], NOISE[:41]), "too short"),
         ((NOISE, np.zeros(100)), "new cases per day never"),
-        ((NOISE, NOISE, 90), "--max-lag must be from 0 to 60"),
-        ((NOISE, NOISE, 5, np.nan), "--level"),
+        ((NOISE, NOISE, 90), "`max_lag` must be from 0 to 60"),
+        ((NOISE, NOISE, 5, np.nan), "`level`"),
         ((NOISE, NOISE[1:]), "same days"),
     ],
 )

@@ -81,12 +81,12 @@ def test_the_backtest_and_the_forecast_see_only_the_past():
 def test_a_jump_is_pointed_out_and_masking_removes_its_rates():
     spiked = FALLING[:40].copy()
     spiked[24] = 1.5
-    assert noted(track(outbreak(spiked)), "--mask 2021-01-26")
+    assert noted(track(outbreak(spiked)), "`mask` 2021-01-26")
     masked = track(outbreak(spiked), TrackSettings(mask=["2021-01-26"], beta_ridge=0))
     assert masked.rates.index[masked.rates["masked"]].tolist() == [day(24)]
     assert masked.forecast.days["beta"].iloc[0] == pytest.approx(FALLING[40])
     assert day(25) not in masked.backtest.index
-    assert not noted(masked, "--mask")
+    assert not noted(masked, "`mask`")
 
 
 def test_a_falling_count_and_a_missing_day_are_masked():
@@ -170,7 +170,9 @@ def test_the_detected_share_is_recovered_and_reaches_the_fragment():
     tracking = track(two_type_outbreak(0.3), **rates)
     assert tracking.detected_share["detected_share"].tolist() == pytest.approx([0.7] * 5)
     disease = tomllib.loads(tracking.fragment("here"))["disease"]
-    assert disease == pytest.approx({"beta": 0.7 * 0.02 + 0.3 * 0.5, "asymptomatic_share": 0.3})
+    assert disease == pytest.approx(
+        {"growth_rate": 0.7 * 0.02 + 0.3 * 0.5 - 0.1, "asymptomatic_share": 0.3}
+    )
 
 
 def test_unequal_removal_rates_leave_the_share_as_assumed():

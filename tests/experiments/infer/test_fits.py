@@ -9,9 +9,11 @@ import pandas as pd
 import pytest
 
 from village_sim import InputError, load_scenario, run
-from village_sim.experiments.infer import infer, parse_unknowns, read_observations
+from village_sim.experiments.infer.observed import read_observations
 from village_sim.experiments.infer.simulator import Simulator
-from village_sim.model.replay import ReplayEngine
+from village_sim.experiments.infer.study import fit_unknowns
+from village_sim.experiments.infer.unknowns import parse_unknowns
+from village_sim.model.engines import prepare, varied
 from village_sim.progress import silent
 
 START = {"days": 25, "disease.initial_infectious": 40}
@@ -25,7 +27,7 @@ def simulated(folder, truth, *matches, engine="walk"):
 
 def fitted(observations, *priors, keys=None, simulations=1_500, **arguments):
     scenario = load_scenario("small", START | (keys or {}))
-    return infer(
+    return fit_unknowns(
         scenario, observations, parse_unknowns(priors), simulations=simulations, **arguments
     )
 
@@ -53,7 +55,7 @@ def test_a_reported_share_thins_the_counts(tmp_path):
     seen = simulated(tmp_path, {}, "cumulative_onsets", engine="replay")
     scenario, unknowns = load_scenario("small", START), parse_unknowns(["reported_share=0:1"])
     whole, part = (
-        Simulator(scenario, seen, unknowns, 1, 50, silent)(np.full((50, 1), share))[:, :-1].sum()
+        Simulator(scenario, seen, unknowns, 1, 50, silent)(np.full((50, 1), share))[:, :-2].sum()
         for share in (1, 0.3)
     )
     assert part / whole == pytest.approx(0.3, abs=4 * np.sqrt(0.3 * 0.7 / whole))
@@ -108,16 +110,16 @@ def test_a_fit_does_not_depend_on_the_threads(tmp_path, monkeypatch):
 def test_a_varied_replay_equals_one_made_afresh():
     changes = {"disease.beta": 0.5, "arrivals.prevalence": 0.02, "masks.coverage": 0.3}
     other = load_scenario("small", START | changes)
-    varied = ReplayEngine(load_scenario("small", START)).varied(other)
+    quick = varied(prepare(load_scenario("small", START), "replay"), other)
     np.testing.assert_array_equal(
-        varied.run(3).persons["case"], ReplayEngine(other).run(3).persons["case"]
+        quick.run(3).persons["case"], prepare(other, "replay").run(3).persons["case"]
     )
 
 
 @pytest.mark.parametrize(
     ("prior", "arguments", "message"),
     [
-        ("masks.coverage=0:2", {}, "--fit.*masks.coverage"),
+        ("masks.coverage=0:2", {}, "`fit`.*masks.coverage"),
         ("disease.beta=0:1", {"keys": {"facilities.dining_capacity": 50}}, "walk engine"),
         ("disease.beta=0:1", {"keys": {"population": 50}}, "population is 50"),
         ("disease.beta=0:1", {"simulations": 10}, "--simulations must be"),

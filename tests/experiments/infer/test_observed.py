@@ -42,7 +42,7 @@ def test_an_earlier_opening_date_shifts_the_days(read):
 def test_head_counts_are_taken_as_they_stand(read):
     found = read("day,in_bed 0,1 1,4 2, 3,2", "Infectious=in_bed")
     assert model_counts(found.series[0]) == [2, 3, 11]
-    assert "lacks 1 of its counts" in found.notes[0]
+    assert "lacks 1 of its counts" in found.notes[1]
 
 
 def test_columns_are_added_up_and_series_fitted_together(read):
@@ -53,7 +53,7 @@ def test_columns_are_added_up_and_series_fitted_together(read):
 def test_a_missing_day_is_unknown_and_not_zero(read):
     found = read("day,onsets 1,1 2, 3,4 4,2 6,1")
     assert model_counts(found.series[0]) == [3, 5, 7, 11]
-    assert "lacks 2 of its counts" in found.notes[0]
+    assert "lacks 2 of its counts" in found.notes[1]
 
 
 def test_weekly_rows_count_their_week(read):
@@ -66,12 +66,12 @@ def test_a_running_total_becomes_new_cases_and_a_correction_lowers_earlier_total
     (series,) = found.series
     assert (series.name, series.counts.tolist()) == ("detected", [1, 3, 0, 4, 0, 1])
     assert model_counts(series)[-1] == 24
-    assert "falls" in found.notes[0]
+    assert "falls" in found.notes[1]
 
 
 def test_new_cases_that_look_like_a_total_are_pointed_out(read):
     rows = " ".join(f"{day},{day**2}" for day in range(1, 9))
-    assert "--match cumulative_onsets" in read(f"day,onsets {rows}").notes[0]
+    assert "`match` cumulative_onsets" in read(f"day,onsets {rows}").notes[1]
 
 
 @pytest.mark.parametrize(

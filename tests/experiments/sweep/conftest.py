@@ -1,7 +1,7 @@
 import pytest
 
 from tests.experiments.sweep import hamlet
-from village_sim.experiments.sweep import processes
+from village_sim.experiments.sweep import batch as batches
 
 
 @pytest.fixture(scope="session")
@@ -18,12 +18,12 @@ def expected(unbroken):
 @pytest.fixture
 def runs_done(monkeypatch):
     """A list that gets an item for each run of the agents in this process."""
-    done, run_batch = [], processes.run_batch
+    done, run_batch = [], batches.run_batch
 
     def counted(batch):
         rows = run_batch(batch)
-        done.extend(rows if batch.engine != "ode" else ())
+        done.extend(range(batches.row_count(rows)) if batch.engine != "ode" else ())
         return rows
 
-    monkeypatch.setattr(processes, "run_batch", counted)
+    monkeypatch.setattr(batches, "run_batch", counted)
     return done

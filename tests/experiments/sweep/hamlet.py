@@ -49,5 +49,5 @@ def stored_runs(folder: Path):
     path = folder / "runs.journal"
     lines = path.read_bytes().split(b"\n")[:-1] if path.exists() else []
     return sum(
-        int(line.split()[4]) for line in lines if b" replay " in line and line.endswith(b"]]")
+        int(line.split()[4]) for line in lines if b" replay " in line and line.endswith(b"]}")
     )

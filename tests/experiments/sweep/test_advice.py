@@ -9,7 +9,7 @@ from scipy import stats
 
 import village_sim
 from tests.experiments.sweep import hamlet
-from village_sim.experiments.sweep.advice import advise, least_restrictive
+from village_sim.experiments.sweep.advice import advise
 from village_sim.experiments.sweep.plan import plan_sweep
 
 ROUNDING = 1e-6  # summary.csv has six decimals
@@ -70,6 +70,12 @@ def test_a_policy_meets_the_target_only_if_its_whole_interval_does():
     assert advice["recommended"].tolist() == [True, False, False]
 
 
+def least_restrictive(plan, safe):
+    infections = np.where(np.isin(range(len(plan.variants)), safe), 0, plan.large)
+    advice = advise(plan, pd.DataFrame({"infected_in_village": infections}))
+    return np.flatnonzero(advice["recommended"]).tolist()
+
+
 def test_the_least_restrictive_are_those_that_brute_force_finds():
     vary = {"response.day": "9,3,6", "masks.coverage": "0,0.5,1", "response.test_cycle_days": "1:3"}
     plan = plan_sweep(hamlet.scenario(), vary | {"disease.beta": "0.2,0.3"}, engine="ode")
@@ -94,7 +100,7 @@ def test_closing_more_facilities_is_stricter():
 def test_caveats():
     result = hamlet.sweep(vary={"masks.efficacy": "0.2,0.8"}, replicates=20, large=600)
     notes = " ".join(result.notes)
-    assert "--replicates 73 or more" in notes
+    assert "`replicates=73` or more" in notes
     assert "more than the population" in notes
     assert "Varying masks.efficacy changed no infection" in notes
     assert result.recommended.empty

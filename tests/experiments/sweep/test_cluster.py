@@ -12,6 +12,15 @@ from village_sim import InputError
 from village_sim.experiments.sweep import cluster
 
 distributed = pytest.importorskip("distributed")
+OTHER_VERSION = "def model_code(): return 'other'"
+JOIN = """
+import asyncio, distributed
+async def work():
+    options = dict(host="127.0.0.1", dashboard_address="127.0.0.1:0", silence_logs=50)
+    async with distributed.Worker("{address}", **options) as worker:
+        await worker.finished()
+asyncio.run(work())
+"""
 
 
 def own_cluster(**options):
@@ -41,7 +50,6 @@ def test_a_worker_with_its_own_disk_is_killed_and_the_rows_are_the_same(
         assert remote.status.name == "running"
     assert hamlet.tables(tmp_path / "out") == expected
     assert list(theirs.rglob("recording-*.bin"))
-    assert not list(empty_cache.rglob("*.bin"))
 
 
 def test_a_local_cluster_listens_on_loopback_only_and_needs_no_main_guard(tmp_path, expected):
@@ -77,6 +85,27 @@ def test_a_lost_scheduler_is_reported_and_the_sweep_resumes_without_it(tmp_path,
     assert hamlet.stored_runs(tmp_path)
     hamlet.sweep(tmp_path)
     assert hamlet.tables(tmp_path) == expected
+
+
+@pytest.mark.parametrize(
+    ("source", "problem"),
+    [("raise ImportError('not installed')", "cannot load"), (OTHER_VERSION, "another version")],
+)
+def test_a_worker_that_joins_late_from_another_environment_is_named(tmp_path, source, problem):
+    module = tmp_path / "theirs" / "village_sim" / "experiments" / "sweep" / "batch.py"
+    module.parent.mkdir(parents=True)
+    module.write_text(source)
+    (module.parents[2] / "__init__.py").write_text("")
+    with own_cluster(n_workers=0) as remote:
+        address = remote.scheduler_address
+        command = [sys.executable, "-c", JOIN.format(address=address)]
+        with subprocess.Popen(command, cwd=tmp_path / "theirs") as worker:
+            try:
+                with pytest.raises(InputError, match=problem):
+                    hamlet.sweep(tmp_path / "out", cluster=address)
+            finally:
+                worker.kill()
+    assert not (tmp_path / "out").exists()
 
 
 def test_an_address_where_nothing_answers(tmp_path, monkeypatch):

@@ -10,7 +10,7 @@ import pytest
 import village_sim
 from tests.experiments.sweep import hamlet
 from village_sim import InputError
-from village_sim.experiments.sweep import processes, store
+from village_sim.experiments.sweep import batch, store
 
 SAMPLE = Path(__file__).parents[2] / "stored" / "sweep-v1"
 
@@ -61,7 +61,7 @@ def test_a_varied_file_that_has_changed(tmp_path):
 
 @pytest.mark.parametrize(
     ("manifest", "told"),
-    [("{", "damaged"), ("[]", "damaged"), ("", "damaged"), ('{"format_version": 2}', "newer")],
+    [("{", "damaged"), ("[]", "damaged"), ("", "damaged"), ('{"format_version": 99}', "newer")],
 )
 def test_a_manifest_that_cannot_be_read(folder, manifest, told):
     (folder / "sweep.json").write_text(manifest)
@@ -93,15 +93,18 @@ def test_an_upgrade_that_gives_the_same_rows_may_extend(tmp_path, monkeypatch, e
     assert hamlet.tables(tmp_path) == expected
 
 
-def test_an_upgrade_that_gives_other_rows_may_not(folder, monkeypatch):
-    run_batch = processes.run_batch
+def test_an_upgrade_that_gives_other_rows_keeps_the_old_and_says_so(tmp_path, monkeypatch):
+    run_batch, before = batch.run_batch, hamlet.sweep(tmp_path, replicates=50).runs
 
-    def changed(batch):
-        return [[row[0] + (batch.engine != "ode"), *row[1:]] for row in run_batch(batch)]
+    def changed(job):
+        rows = run_batch(job)
+        return rows | {"cumulative_infections": [n + 1 for n in rows["cumulative_infections"]]}
 
     monkeypatch.setattr(store, "model_code", lambda: "upgraded")
-    monkeypatch.setattr(processes, "run_batch", changed)
-    assert "another version of the model" in refusal(folder, replicates=400)
+    monkeypatch.setattr(batch, "run_batch", changed)
+    after = hamlet.sweep(tmp_path, replicates=60)
+    assert after.runs.query("replicate < 50").reset_index(drop=True).equals(before)
+    assert any("newer recording" in note for note in after.notes)
 
 
 def test_the_first_format_still_opens(tmp_path, runs_done):

@@ -25,7 +25,7 @@ from village_sim.experiments.sweep.values import expand
     ],
 )
 def test_values(key, given, values):
-    assert expand(key, given, "--vary") == values
+    assert expand(key, given, "`vary`") == values
 
 
 @pytest.mark.parametrize(
@@ -43,17 +43,17 @@ def test_values(key, given, values):
             {"vary": {"population": "500,40", "disease.initial_infectious": "1,50"}},
             "population=40, disease.initial_infectious=50",
         ),
-        ({"vary": {"facilities.dining_capacity": "none,50"}, "engine": "replay"}, "--engine walk"),
+        ({"vary": {"population": "500,300000"}, "engine": "replay"}, '`engine="walk"`'),
         ({"vary": {"response.day": "1:1000000000"}}, "1,000,000,000 values"),
         ({"vary": {"response.day": range(10**9)}}, "1,000,000,000 values"),
         ({"vary": {"response.day": "1:200", "seed": "1:200"}}, "40,000 policies (200 × 200)"),
         ({"vary": {"seed": "1:100"}, "replicates": 10**6}, "100,000,000 runs"),
-        ({"vary": {"response.contacts": "1:11:0.01"}}, "1,001 values"),
-        ({"replicates": 0}, "--replicates"),
-        ({"workers": 0}, "--workers"),
-        ({"engine": "fly"}, "--engine"),
+        ({"vary": {"routine.lunch.minutes": "30:40:0.01"}}, "1,001 values"),
+        ({"replicates": 0}, "`replicates`"),
+        ({"workers": 0}, "`workers`"),
+        ({"engine": "fly"}, "`engine`"),
         ({"risk": 5}, "0.05 for 5%"),
-        ({"large": 0}, "--large"),
+        ({"large": 0}, "`large`"),
     ],
 )
 def test_a_bad_sweep_is_refused_before_any_work(tmp_path, empty_cache, options, told):
@@ -90,8 +90,10 @@ def test_a_sweep_table_and_what_overrides_it(tmp_path):
 
 
 def test_walk_is_chosen_where_replay_cannot_serve():
-    assert plan_sweep(hamlet.scenario(), {"facilities.dining_capacity": "none,50"}).engine == "walk"
+    assert plan_sweep(hamlet.scenario(), {"population": "500,300000"}).engine == "walk"
 
 
 def test_policies_with_the_same_movement_are_recorded_together():
-    assert plan_sweep(hamlet.scenario(), hamlet.VARY).survey.sharing == [[0, 1], [2, 3]]
+    assert plan_sweep(hamlet.scenario(), hamlet.VARY).survey.sharing == [[0, 1, 2, 3]]
+    vary = {"teams.table_size": "1,4", "response.day": "3,7"}
+    assert plan_sweep(hamlet.scenario(), vary).survey.sharing == [[0, 1], [2, 3]]

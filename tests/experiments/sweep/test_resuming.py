@@ -95,7 +95,7 @@ def test_a_full_disk(tmp_path, expected, runs_done):
     [
         lambda text: text[:-100],
         lambda text: text[:-1],
-        lambda text: text.replace(b",[7,", b",[8,"),
+        lambda text: text.replace(b",7,", b",8,"),
         lambda text: text[:3000] + bytes(4096) + text[7096:],
         lambda text: text.replace(b"\n", b"\r\n"),
         lambda text: text + text,

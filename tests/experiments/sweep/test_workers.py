@@ -35,7 +35,7 @@ def test_child_processes_give_the_same_rows_and_a_killed_one_is_replaced(
     tmp_path, monkeypatch, expected
 ):
     children, release = [], threading.Event()
-    start, run_batch = subprocess.Popen, processes.run_batch
+    start, run_batch = subprocess.Popen, batch.run_batch
 
     def noted(*arguments, **options):
         children.append(start(*arguments, **options))
@@ -52,7 +52,7 @@ def test_child_processes_give_the_same_rows_and_a_killed_one_is_replaced(
                 release.set()
 
     monkeypatch.setattr(processes.subprocess, "Popen", noted)
-    monkeypatch.setattr(processes, "run_batch", held_back)
+    monkeypatch.setattr(batch, "run_batch", held_back)
     hamlet.sweep(tmp_path, workers=2, progress=progress)
     assert hamlet.tables(tmp_path) == expected
     assert len(children) == 2
@@ -86,7 +86,8 @@ def test_a_batch_cut_short_by_its_deadline_is_continued(tmp_path, monkeypatch, u
 
 
 def test_a_worker_with_other_code_refuses_to_run():
-    job = batch.Batch(hamlet.scenario().model_dump_json(), "ode", range(1), "another")
+    text = hamlet.scenario().model_dump_json()
+    job = batch.Batch(text, text, "ode", range(1), "another")
     with pytest.raises(village_sim.InputError, match="same village-sim everywhere"):
         batch.run_batch(job)
 

@@ -14,7 +14,8 @@ def test_scores_by_hand():
     def day(*values):
         return pd.DataFrame([values], pd.to_datetime(["2021-01-02"]), ["A", "B", "C"])
 
-    outlook = Outlook(day(199, 9, 5), day(50, 1, 1), day(300, 20, 9), day(99, 39, 5), day(0, 0, 0))
+    band = day(199, 9, 5), day(50, 1, 1), day(300, 20, 9)
+    outlook = Outlook(*band, *band, day(99, 39, 5), day(0, 0, 0))
     rows = score(outlook, day(99, 39, np.nan)).set_index("method")
     assert rows.loc["lstm", "error"] == pytest.approx((np.log(2) + np.log(4)) / 2)
     assert list(rows.loc["lstm", ["countries", "right_tier", "coverage"]]) == [2, 0.5, 0.5]
@@ -25,7 +26,7 @@ def test_origins_leave_room_to_train_and_to_score(cases, stored):
     assert rolling_origins(cases, 30, 2, 10) == [date(2021, 7, 16), date(2021, 7, 26)]
     assert rolling_origins(cases, 30, 999, 1)[0] == date(2021, 3, 2)
     assert rolling_origins(cases, 30, 999, 1, stored)[0] == stored.trained_until
-    with pytest.raises(InputError, match="Shorten --horizon"):
+    with pytest.raises(InputError, match="Shorten `horizon`"):
         rolling_origins(cases, 180, 6, 30)
 
 
@@ -41,5 +42,5 @@ def test_each_origin_trains_on_its_own_past(waves, save, cases, stored):
         lambda day: read_cases(path, until=day), forecaster_for, cases, origins, 30, ["Japan"]
     )
     assert seen == origins
-    assert len(scores) == 2 * 3 * 30
+    assert len(scores) == 2 * 4 * 30
     assert set(scores["countries"]) == {1}

@@ -64,5 +64,5 @@ def test_training_stops_early_and_keeps_the_best_epoch(cases, monkeypatch):
 def test_sixty_days_are_enough_and_fewer_are_refused(waves, save):
     path = save(waves)
     assert train(read_cases(path, until=date(2021, 3, 1)), TINY, 0).checks
-    with pytest.raises(InputError, match=r"needs 60 days.*there are 59.*--weights"):
+    with pytest.raises(InputError, match=r"needs 60 days.*there are 59.*`weights`"):
         train(read_cases(path, until=date(2021, 2, 28)), TINY, 0)

@@ -37,7 +37,7 @@ def test_dates_line_up_across_rounds_and_for_a_late_country(stored, waves, save)
     late = (waves["country"] == "India") & (waves["date"] > "2021-08-23")
     cases = read_cases(save(waves[~late]))
     outlook = look_ahead(growing_by(stored, 0.01), cases, END, 100, ["Kenya", "India"])
-    growth = np.log1p(outlook.new_cases) - np.log1p(outlook.constant)
+    growth = np.log1p(outlook.lstm) - np.log1p(outlook.constant)
     # The last known week is centred three days before a country's last report.
     assert growth["Kenya"].to_numpy() == pytest.approx(0.01 * np.arange(4, 104), abs=1e-4)
     assert growth["India"].to_numpy() == pytest.approx(0.01 * np.arange(9, 109), abs=1e-4)
@@ -47,7 +47,7 @@ def test_dates_line_up_across_rounds_and_for_a_late_country(stored, waves, save)
 def test_counts_that_ended_long_ago_are_not_forecast(waves, save):
     cases = read_cases(save(waves[(waves["country"] != "India") | (waves["date"] < "2021-08")]))
     assert set(cases.places) - set(current_places(cases, END)) == {"India"}
-    with pytest.raises(InputError, match=r"India.*Use --until 2021-07-31"):
+    with pytest.raises(InputError, match=r"India.*Use `until` 2021-07-31"):
         current_places(cases, END, ["India"])
 
 

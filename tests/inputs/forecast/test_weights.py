@@ -14,7 +14,7 @@ from village_sim.inputs.forecast.weights import load_weights
 
 def test_version_1_gives_the_forecast_it_gave_when_saved(stored, stored_weights):
     cases = read_cases(stored_weights.with_name("cases.csv"))
-    rows = look_ahead(stored, cases, date(2021, 8, 28), 40, cases.places).table(cases)
+    rows = look_ahead(stored, cases, date(2021, 8, 28), 40, cases.places, raw=True).table(cases)
     expected = pd.read_csv(stored_weights.with_name("forecast.csv"))
     columns = ["new_cases", "low", "high"]
     np.testing.assert_allclose(rows[columns], expected[columns], rtol=1e-3)
@@ -23,7 +23,7 @@ def test_version_1_gives_the_forecast_it_gave_when_saved(stored, stored_weights)
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 2}, "version 2.*Upgrade"),
+        ({"format_version": 3}, "version 3.*Upgrade"),
         ({"format": "other"}, "not a whole file of forecast weights"),
         ({"trained_until": "soon"}, "'trained_until' is damaged"),
         ({"interval_factors": [1, 1, float("nan"), 1]}, "'interval_factors' is damaged"),
@@ -42,5 +42,5 @@ def test_damaged_or_newer_weights_are_refused(stored_weights, tmp_path, change, 
 @pytest.mark.parametrize("content", [b"", b"[1]", b'{"format": "vill', pickle.dumps({"a": 1})])
 def test_other_files_are_refused(tmp_path, content):
     (tmp_path / "other").write_bytes(content)
-    with pytest.raises(InputError, match="leave out --weights"):
+    with pytest.raises(InputError, match="leave out `weights`"):
         load_weights(tmp_path / "other")

@@ -68,7 +68,7 @@ def _tags(properties: Any) -> dict[str, str]:
     packed = dict(_PACKED_TAG.findall(str(properties.get("other_tags"))))
     return {
         _CUT_KEYS.get(key.lower(), key.lower()): str(value)
-        for key, value in (packed | properties).items()
+        for key, value in (*packed.items(), *properties.items())
         if isinstance(value, str | int | float) and str(value) not in ("", "nan", "NULL")
     }
 
