@@ -44,7 +44,7 @@ def test_the_files_of_a_run(cli):
     page = (folder / "report.html").read_text(encoding="utf-8")
     assert summary["answer"] in page
     assert "<b>" not in page
-    assert set(re.findall(r'(?:src|href)="(\w*)', page)) == {"data"}
+    assert set(re.findall(r'(?:src|href)="(?!#)(\w*)', page)) == {"data"}
     for plot in ("infections", "curves", "infection-map", "places", "tree"):
         assert {f"{plot}.png", f"{plot}.svg"} <= set(summary["files"])
 

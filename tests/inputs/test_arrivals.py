@@ -79,7 +79,7 @@ def test_the_first_days_of_a_forecast(estimate):
         ("country,people\nNauru,5", {}, "`population`"),
         ("country,people\nJapan,-5", {}, "at least 0"),
         ("country,people\nJapan,0", {}, "from 1 to"),
-        ("country,medals\nJapan,5", {}, "needs a column named 'people'"),
+        ("country,medals\nJapan,5", {}, "size="),
     ],
 )
 def test_refusals(estimate, teams, arguments, message):

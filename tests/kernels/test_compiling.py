@@ -63,7 +63,9 @@ SCRIPT = """
 import village_sim
 keys = {"population": 30, "days": 1, "baseline.activity": 1, "village.tick_seconds": 15}
 keys |= {"disease.beta": 9, "disease.initial_infectious": 5, "response.activity": 1}
-print(village_sim.run(village_sim.load_scenario(None, keys)).transmissions.to_csv())
+for engine in ("walk", "replay"):
+    result = village_sim.run(village_sim.load_scenario(None, keys), engine=engine)
+    print(result.transmissions.to_csv())
 """
 
 

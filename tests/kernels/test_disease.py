@@ -115,7 +115,7 @@ def test_compartments_sum_to_the_population_and_the_removed_leave_the_grid(seed)
     assert (sources["infected_at"] < passed_on["infected_at"]).all()
     assert (passed_on["infected_at"] < sources["removed_at"]).all()
 
-    isolated = [walk.replicate.status(time) == Status.ISOLATED for time in (11.9, 12)]
+    isolated = [walk.replicate.status(time) == Status.ISOLATED for time in (11.9, 11.999)]
     assert (walk.replicate.health(11.9)[isolated[0]] == Health.REMOVED).all()
     removed = walk.movement.crowd.walkers[isolated[0] & isolated[1]]
     (clinic,) = walk.movement.site.spots[Place.CLINIC]

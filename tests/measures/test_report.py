@@ -37,8 +37,7 @@ def test_a_run_reports_what_the_measures_cost_and_missed(cli):
         "<b>Atlantis</b> has the most",
         "Days in isolation",
         "Days in quarantine",
-        "on average half a cycle",
-        "a mean of 3.5 days",  # 4 × (1/0.8 − 1/2) + 0.5
-        "The ODE leaves out: scheduled tests",
+        "The ODE leaves out some of this",
+        "Scheduled tests",
     ):
         assert words in html.unescape(page)

@@ -43,20 +43,20 @@ def test_batch_run_repeats():
 def test_solara_draws_steps_and_resets():
     solara = pytest.importorskip("solara")
     import ipyvuetify
+    import ipywidgets
 
     from village_sim.watch.solara_page import village_page
 
     _, page = solara.render(village_page(population=200), handle_error=False)
 
-    def shown_step():
-        texts = (
-            str(getattr(w, "template", "")) for w in page.find(ipyvuetify.VuetifyTemplate).widgets
-        )
-        return next(text for text in texts if "Step:" in text or "Time:" in text)
+    def pictures():
+        return [w.value for w in page.find(ipywidgets.Image).widgets]
 
-    at_first = shown_step()
-    page.find(ipyvuetify.Btn, children=["Step"]).widget.click()
-    assert shown_step() != at_first
+    at_first = pictures()
+    assert len(at_first) == 2
+    for _ in range(3):  # to noon
+        page.find(ipyvuetify.Btn, children=["Step"]).widget.click()
+    assert pictures() != at_first
     page.find(ipyvuetify.Btn, children=["Reset"]).widget.click()
-    assert shown_step() == at_first
+    assert pictures() == at_first
     page.close()

@@ -22,6 +22,7 @@ def test_every_commented_key_can_be_turned_on(tmp_path):
     (tmp_path / "map.txt").write_text("R.d")
     assert load_scenario(tmp_path / "s.toml").changes[0].contacts == 4
     plain_keys = {key for key, field in scenario_fields() if not table_of(field)}
-    in_lists = {key for key in plain_keys if key.startswith(("changes.", "arrivals.delegations."))}
+    lists = ("changes.", "arrivals.delegations.", "places.", "groups.")
+    in_lists = {key for key in plain_keys if key.startswith(lists)}
     left_out = plain_keys - in_lists - set(flatten(tomllib.loads(text)))
     assert left_out == {"sweep", "village.map_text"}

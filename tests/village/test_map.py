@@ -60,7 +60,7 @@ def test_labels_tell_two_halls_apart_and_find_the_buildings():
     *facilities, residence = find_places(parse_map(MAP))
     halls = [(hall.name, len(hall.spots)) for hall in facilities if hall.place == Place.DINING]
     assert halls == [("Dining hall 1", 4), ("Dining hall 2", 2)]
-    assert residence.building == (0, 0, 3, 3)
+    assert residence.outline == (0, 0, 3, 3)
 
 
 def reachable(rows, start):

@@ -37,7 +37,7 @@ def stamped(people, camera):
     canvas = Canvas(camera.view_size)
     for infected in (False, True):
         canvas.draw_people(
-            camera, people, (people.x, people.y), infected=infected, by_behaviour=False, scale=1
+            camera, people, (people.x, people.y), infected=infected, colouring="health", scale=1
         )
     return pygame.surfarray.array3d(canvas.surface)
 

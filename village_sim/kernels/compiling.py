@@ -11,7 +11,7 @@ from numba.extending import overload, register_jitable
 
 from village_sim.kernels.code_cache import CodeCache
 from village_sim.kernels.code_cache import source_digest as source_digest
-from village_sim.kernels.interpreting import JIT_IS_OFF, interpreted
+from village_sim.kernels.interpreting import JIT_IS_OFF, interpreted, viewed
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -31,6 +31,16 @@ def _integer(kind: Any) -> Callable[[Any], int]:
 # Passing arguments through `whole` avoids that. `index` also spares the test for a negative index.
 whole = _integer(np.int64)
 index = _integer(np.uint64)
+
+
+def _rows_in_python(count: int, kind: np.dtype) -> Any:
+    return viewed(np.empty(count, kind))
+
+
+overload(_rows_in_python, strict=False)(
+    lambda count, kind: lambda count, kind: np.empty(count, kind)
+)
+new_rows: Any = _rows_in_python if JIT_IS_OFF else np.empty  # a structured array, within a kernel
 
 
 def kernel(function: _Function) -> _Function:

@@ -47,15 +47,15 @@ def interpreted(
         if _hurried:
             return compiled()(*arguments, **named)
         with np.errstate(all="ignore"):
-            viewed = {name: _viewed(value) for name, value in named.items()}
-            return _plain(function(*map(_viewed, arguments), **viewed))
+            by_name = {name: viewed(value) for name, value in named.items()}
+            return _plain(function(*map(viewed, arguments), **by_name))
 
     return run
 
 
 class _Array(np.ndarray):
     def __getitem__(self, where: Any) -> Any:
-        return _viewed(np.ndarray.__getitem__(self, where))
+        return viewed(np.ndarray.__getitem__(self, where))
 
     def __setitem__(self, where: Any, value: Any) -> None:
         try:
@@ -79,7 +79,7 @@ class _Row:
         object.__setattr__(self, "_row", row)
 
     def __getitem__(self, field: str) -> Any:
-        return _viewed(self._row[field])
+        return viewed(self._row[field])
 
     def __setitem__(self, field: str, value: Any) -> None:
         try:
@@ -89,7 +89,7 @@ class _Row:
 
     def __getattr__(self, field: str) -> Any:
         try:
-            return _viewed(self._row[field])
+            return viewed(self._row[field])
         except (ValueError, KeyError, IndexError):
             raise AttributeError(field) from None
 
@@ -108,10 +108,11 @@ _VIEWS: dict[type, Callable[[Any], Any]] = {
 }
 
 
-def _viewed(value: Any) -> Any:
+def viewed(value: Any) -> Any:
+    """Return a value as compiled code would see it."""
     if view := _VIEWS.get(type(value)):
         return view(value)
-    return _each(value, _viewed)
+    return _each(value, viewed)
 
 
 def _plain(value: Any) -> Any:

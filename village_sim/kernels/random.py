@@ -34,7 +34,7 @@ def _scramble(bits: np.uint64) -> np.uint64:
 @inlined
 def _bits(key: int, person: int, purpose: Purpose, counter: int) -> np.uint64:
     stream = _scramble(np.uint64(key) + np.uint64(person * 64 + purpose.value) * _GOLDEN)
-    return _scramble(stream + np.uint64(counter) * _GOLDEN)
+    return _scramble(stream + np.uint64(np.int64(counter)) * _GOLDEN)
 
 
 @inlined

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from village_sim.kernels.air import give_off, inhales, room_of_spot
-from village_sim.kernels.compiling import called, index, inlined, kernel, whole
+from village_sim.kernels.compiling import called, index, inlined, kernel, new_rows, whole
 from village_sim.kernels.days import evening, morning
 from village_sim.kernels.disease import infect, renew_air, renew_exposure, room_at, transmits
 from village_sim.kernels.disease_state import SUSCEPTIBLE, DiseaseState
@@ -160,7 +160,7 @@ def _play_day(
 @kernel
 def replay(epidemic: DiseaseState, playback: Playback, first_day: int, end_day: int) -> None:
     """Play some days under the same rules."""
-    due = np.empty(_DUE_PER_PERSON * len(epidemic.people) + 64, DUE)
+    due = new_rows(_DUE_PER_PERSON * len(epidemic.people) + 64, DUE)
     spreaders = np.empty(len(epidemic.ongoing) + 1, np.int32)
     for day in range(first_day, end_day):
         morning(epidemic, playback, day)

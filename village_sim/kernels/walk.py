@@ -2,10 +2,8 @@
 
 import math
 
-import numpy as np
-
 from village_sim.kernels.air import give_off, inhales, room_of_spot
-from village_sim.kernels.compiling import called, index, inlined, kernel, whole
+from village_sim.kernels.compiling import called, index, inlined, kernel, new_rows, whole
 from village_sim.kernels.contacts import FORWARD, Recorder, count_pairs, record_pairs
 from village_sim.kernels.disease import infect, renew_air, renew_exposure, room_at, transmits
 from village_sim.kernels.disease_state import DiseaseState, status_of
@@ -139,7 +137,7 @@ def walk_with_disease(
 @kernel
 def liberties(people: Rows, day: int, ticks_per_day: int) -> Rows:
     """Return each person's first free span of a day, and their time in the clinic, in ticks."""
-    rows = np.empty(len(people), LIBERTY)
+    rows = new_rows(len(people), LIBERTY)
     for who in range(len(people)):
         person, row = people[who], rows[who]
         start, end = max(float(day), person.arrives), person.leaves

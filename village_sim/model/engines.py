@@ -21,6 +21,8 @@ def choose_engine(scenario: Scenario, engine: str | None, replicates: int) -> En
         return "replay" if replicates > 1 and not replay_obstacle(scenario) else "walk"
     if asked not in ("walk", "replay"):
         raise InputError(f"`engine` must be walk or replay, not '{asked}'.")
+    if asked == "replay" and (obstacle := replay_obstacle(scenario)):
+        raise InputError(f'{obstacle} Use `engine="walk"`.')
     return "walk" if asked == "walk" else "replay"
 
 

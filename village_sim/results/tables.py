@@ -57,6 +57,11 @@ def _type_of(column: pd.Series) -> str | list[Any]:
     return _DATE if len(known) and set(map(type, known)) == {datetime.date} else _MIXED
 
 
+# From pandas 3.1 on this is the default, and asking for it is deprecated.
+_PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
+EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
+
+
 def read_table(path: Path, types: Mapping[str, Any]) -> pd.DataFrame:
     """Read a table that `write_csv` wrote. Columns that are not in `types` are guessed."""
     as_text = [
@@ -71,8 +76,8 @@ def read_table(path: Path, types: Mapping[str, Any]) -> pd.DataFrame:
             dtype=dict.fromkeys(map(spreadsheet_safe, as_text), str),
             keep_default_na=False,  # NA is Namibia
             na_values=[""],
-            float_precision="round_trip",
             low_memory=False,
+            **EXACT_FLOATS,
         )
     except pd.errors.EmptyDataError:
         return pd.DataFrame()

@@ -1,9 +1,14 @@
 """For Mesa's SolaraViz, with the `viz` extra: `solara run village_sim.watch.solara_page`."""
 
+from collections.abc import Callable
 from typing import Any
 
-from mesa.visualization import Slider, SolaraViz, make_plot_component, make_space_component
+import solara
+from matplotlib.figure import Figure
+from mesa.visualization import Slider, SolaraViz, make_plot_component
 from mesa.visualization.components import AgentPortrayalStyle, PropertyLayerStyle
+from mesa.visualization.mpl_space_drawing import draw_property_layers, draw_space
+from mesa.visualization.utils import update_counter
 
 from village_render import palette
 from village_sim.model.village_model import VillageModel
@@ -23,9 +28,22 @@ def portray_layer(layer: Any) -> Any:
     return PropertyLayerStyle(color=palette.GREY, vmin=0, vmax=1, colorbar=False)
 
 
-def _top_row_first(axes: Any) -> None:
-    axes.set_aspect("equal")
-    axes.set_ylim(sorted(axes.get_ylim(), reverse=True))
+def make_map_component(agent_portrayal: Callable[[Any], Any] = portray) -> Any:
+    """Return the map. Mesa 3.3's own components fail on a grid with nobody on it, as at night."""
+
+    @solara.component
+    def village_map(model: VillageModel) -> None:
+        update_counter.get()
+        figure, grid = Figure(), model.grid
+        axes = figure.add_subplot()
+        draw_property_layers(grid, portray_layer, axes)
+        if model.snapshot().on_grid.any():
+            draw_space(grid, agent_portrayal, ax=axes, draw_grid=False)
+        axes.set(xlim=(-0.5, grid.width - 0.5), ylim=(grid.height - 0.5, -0.5), aspect="equal")
+        axes.set_title(f"Day {model.day}, {int(model.hour):02}:{int(model.hour % 1 * 60):02}")
+        solara.FigureMatplotlib(figure, format="png", bbox_inches="tight")
+
+    return village_map
 
 
 def village_page(scenario: str = "small", **parameters: Any) -> Any:
@@ -41,12 +59,9 @@ def village_page(scenario: str = "small", **parameters: Any) -> Any:
     model = VillageModel(
         **{name: getattr(value, "value", value) for name, value in model_params.items()}
     )
-    space = make_space_component(
-        portray, portray_layer, post_process=_top_row_first, draw_grid=False
-    )
     return SolaraViz(
         model,
-        components=[space, make_plot_component(_CURVES)],
+        components=[make_map_component(), make_plot_component(_CURVES)],
         model_params=model_params,
         name="village-sim",
     )

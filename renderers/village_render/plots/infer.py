@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from village_render import palette
-from village_render.plots.figure import SIZE_INCHES, blank_figure, new_plot
+from village_render.plots.figure import SIZE_INCHES, new_panels, new_plot
 from village_render.plots.labels import date_axis
 
 _BINS = 24
@@ -54,8 +54,7 @@ def plot_fitted_counts(title: str, curve: pd.DataFrame) -> Figure:
 
 def plot_posteriors(estimates: Mapping[str, Mapping[str, Any]], posterior: pd.DataFrame) -> Figure:
     """Draw each key's kept values across the range of its prior, with its median and interval."""
-    figure = blank_figure((SIZE_INCHES[0], 0.4 + 1.35 * len(estimates)))
-    panels = figure.subplots(len(estimates), squeeze=False)[:, 0]
+    figure, panels = new_panels(len(estimates), (SIZE_INCHES[0], 0.4 + 1.35 * len(estimates)))
     for axes, (key, estimate) in zip(panels, estimates.items(), strict=True):
         _draw_posterior(axes, posterior[key], posterior["weight"], estimate)
         axes.set_title(key, fontsize=11)

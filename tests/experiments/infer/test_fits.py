@@ -120,10 +120,10 @@ def test_a_varied_replay_equals_one_made_afresh():
     ("prior", "arguments", "message"),
     [
         ("masks.coverage=0:2", {}, "`fit`.*masks.coverage"),
-        ("disease.beta=0:1", {"keys": {"facilities.dining_capacity": 50}}, "walk engine"),
+        ("disease.beta=0:1", {"keys": {"population": 300_000}}, "walk engine"),
         ("disease.beta=0:1", {"keys": {"population": 50}}, "population is 50"),
-        ("disease.beta=0:1", {"simulations": 10}, "--simulations must be"),
-        ("disease.beta=0:1", {"reported_share": 0}, "--reported-share must be"),
+        ("disease.beta=0:1", {"simulations": 10}, "`simulations` must be"),
+        ("disease.beta=0:1", {"reported_share": 0}, "`reported_share` must be"),
     ],
 )
 def test_a_fit_that_cannot_be_made_is_refused(tmp_path, prior, arguments, message):

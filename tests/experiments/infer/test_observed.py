@@ -85,7 +85,7 @@ def test_new_cases_that_look_like_a_total_are_pointed_out(read):
         ("day,onsets 1,1 2,1 2,3", (), "repeats line 3"),
         ("day,onsets 1,1 2,-4 3,3", (), "line 3.*-4"),
         ("day,onsets 1,1 2,many 3,3", (), "line 3.*many"),
-        ("day,onsets -,1 2,1 3,3", (), "line 2, column 'day': '-' has no value"),
+        ("day,onsets -,1 -,1 -,3", (), "no row has a date"),
         ("day,onsets 1,1 2,1", (), "3 days or more"),
         ("day,cumulative_onsets 1,1 2,9 3,4 4,1", (), "no running total"),
         ("date,onsets 2020-01-01,1 2020-01-02,1 2090-01-01,1", (), "Check both dates"),

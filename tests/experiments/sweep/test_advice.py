@@ -21,7 +21,7 @@ def test_the_summary_agrees_with_the_runs():
     assert len(result.summary) == len(policies) == 4
     for row, (_, runs) in zip(result.summary.to_dict("records"), policies, strict=True):
         infections = runs["cumulative_infections"]
-        large = stats.binomtest(int((infections >= 25).sum()), 100)
+        large = stats.binomtest(int((runs["infected_in_village"] >= 25).sum()), 100)
         independent = {
             "mean_infections": infections.mean(),
             "median_infections": infections.median(),
@@ -93,7 +93,7 @@ def test_the_least_restrictive_are_those_that_brute_force_finds():
 
 
 def test_closing_more_facilities_is_stricter():
-    vary = {"facilities.closed": "plaza+bus,plaza,training"}
+    vary = {"facilities.closed": "plaza+training,plaza,training"}
     assert least_restrictive(plan_sweep(hamlet.scenario(), vary, engine="ode"), [0, 1, 2]) == [1, 2]
 
 

@@ -1,5 +1,7 @@
 """The unit of work: some replicates of one scenario. It needs no file, so it can run anywhere."""
 
+import os
+import pickle
 import time
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -40,6 +42,12 @@ class Job(Protocol):
 def run_job(job: Job) -> Rows:
     """Do a job."""
     return job.run()
+
+
+def run_on_cluster(job: bytes) -> Rows:
+    """Do a pickled job, on the one thread that a cluster gives each."""
+    os.environ.setdefault("VILLAGE_SIM_THREADS", "1")
+    return run_job(pickle.loads(job))
 
 
 @dataclass(frozen=True)

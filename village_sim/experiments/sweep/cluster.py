@@ -1,24 +1,26 @@
 """Workers on a Dask cluster."""
 
 import logging
-import os
+import pickle
 import sys
 import time
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from importlib.machinery import ModuleSpec
 from typing import Any, cast
 
 from village_sim.errors import InputError, require_extra
-from village_sim.experiments.sweep.batch import Job, Rows, model_code, run_job
+from village_sim.experiments.sweep.batch import Job, Rows, model_code
 
 CONNECT_SECONDS = 10.0
 PATIENCE_SECONDS = 3600.0  # a batch system may keep workers queued for a long while
-# An expression, since a function of this package could not be sent to a worker that lacks it.
-_ASK_FOR_CODE = (
-    "__import__('importlib').import_module('village_sim.experiments.sweep.batch').model_code()"
-)
+# Expressions, since a worker that lacks this package would die on being sent a function of it.
+_MODULE = "__import__('importlib').import_module('village_sim.experiments.sweep.batch')"
+_ASK_FOR_CODE = f"{_MODULE}.model_code()"
+_RUN_IF_SAME_CODE = f"{_MODULE}.run_on_cluster(job) if {_ASK_FOR_CODE} == code else None"
+_INSTALL = "Install this version for every worker, and run the command again."
 _LOOPBACK = "127.0.0.1"
 _RECOUNT_SECONDS = 1.0
 
@@ -58,19 +60,24 @@ class Cluster:
     def submit(self, batch: Job) -> Any:
         """Queue a batch. If its worker dies, Dask gives it to another."""
         with self._failures_explained():
-            return self._client.submit(_run_on_worker, batch, pure=False)
+            given = {"job": pickle.dumps(batch), "code": model_code()}
+            return self._client.submit(partial(eval, _RUN_IF_SAME_CODE, given), pure=False)
 
     def rows(self, future: Any) -> Rows:
         """Return what a finished batch gave."""
         with self._failures_explained():
-            return cast(Rows, future.result())
+            if (rows := future.result()) is not None:
+                return cast(Rows, rows)
+        raise InputError(
+            f"`cluster` {self._address}: a worker has another version of village-sim. {_INSTALL}"
+        )
 
     def close(self) -> None:
         """Disconnect, which cancels the batches under way. Only a local cluster is shut down."""
         self._opened.close()
 
     def _check_workers(self, workers: set[str]) -> None:
-        """Ask workers for their code. One that cannot even read a batch would never answer it."""
+        """Ask workers for their code, so as to name one that cannot serve."""
         if not workers:
             return
         asked = self._client.run(eval, _ASK_FOR_CODE, {}, workers=list(workers), on_error="return")
@@ -82,8 +89,7 @@ class Cluster:
                 if isinstance(answer, BaseException):
                     problem = f"cannot load village-sim ({answer})"
                 raise InputError(
-                    f"`cluster` {self._address}: the worker at {worker} {problem}. Install this "
-                    "version for every worker, and run the command again."
+                    f"`cluster` {self._address}: the worker at {worker} {problem}. {_INSTALL}"
                 )
             self._checked.add(worker)
 
@@ -116,21 +122,15 @@ class Cluster:
             raise ChildProcessError(
                 "Several Dask workers died on the same runs. Give them more memory or time"
             ) from None
-        except ImportError as error:
+        except (ImportError, AttributeError) as error:
             raise InputError(
-                f"`cluster` {self._address}: {error}. Install this version of village-sim for the "
-                "scheduler and every worker."
+                f"`cluster` {self._address}: a worker cannot load village-sim ({error}). {_INSTALL}"
             ) from None
         except (Exception, CancelledError) as error:
             lost = isinstance(error, CancelledError | self._dask.comm.CommClosedError)
             if lost or self._client.status != "running":
                 raise ConnectionError(f"Lost the Dask cluster at {self._address}") from None
             raise
-
-
-def _run_on_worker(batch: Job) -> Rows:
-    os.environ.setdefault("VILLAGE_SIM_THREADS", "1")
-    return run_job(batch)
 
 
 @contextmanager

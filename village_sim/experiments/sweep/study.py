@@ -25,6 +25,7 @@ from village_sim.experiments.sweep.tables import runs_of, summarise, write_runs
 from village_sim.files.writing import write_csv
 from village_sim.progress import Progress, silent
 from village_sim.results.sweep import JOURNAL, RUNS, SUMMARY, SweepResult
+from village_sim.results.tables import EXACT_FLOATS
 from village_sim.scenario import ScenarioLike, load_scenario
 from village_sim.scenario.fields import about
 
@@ -155,7 +156,7 @@ def carry_out(
 
 def _read_runs(source: Path | bytes, replicates: int) -> pd.DataFrame:
     file = BytesIO(source) if isinstance(source, bytes) else source
-    runs = pd.read_csv(file, keep_default_na=False, na_values=[""], float_precision="round_trip")
+    runs = pd.read_csv(file, keep_default_na=False, na_values=[""], **EXACT_FLOATS)
     # The folder may have been extended since.
     return runs[runs["replicate"] < replicates].reset_index(drop=True)
 

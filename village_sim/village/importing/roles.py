@@ -183,7 +183,9 @@ def _filled(shape: shapely.Geometry) -> shapely.Geometry:
 
 def _around(plan: Plan, homes: list[Feature], chosen: Chosen) -> shapely.Geometry:
     shapes = [one.shape for one in homes]
-    clusters = shapely.get_parts(shapely.union_all(shapely.buffer(shapes, _CLUSTER_METRES, 2)))
+    clusters = shapely.get_parts(
+        shapely.union_all(shapely.buffer(shapes, _CLUSTER_METRES, quad_segs=2))
+    )
     main = max(clusters, key=lambda cluster: shapely.intersects(cluster, shapes).sum())
     near = [one for one in plan.features if main.intersects(one.shape)]
     kept = [one.shape for kind in _TESTS for one in find(kind, near, chosen)]
