@@ -43,14 +43,16 @@ def test_batch_run_repeats():
 def test_solara_draws_steps_and_resets():
     solara = pytest.importorskip("solara")
     import ipyvuetify
-    import ipywidgets
+    from solara.widgets import GridLayout as GridLayoutWidget
 
     from village_sim.watch.solara_page import village_page
 
-    _, page = solara.render(village_page(population=200), handle_error=False)
+    _, page = solara.render(
+        solara.AppLayout(children=[village_page(population=200)]), handle_error=False
+    )
 
     def pictures():
-        return [w.value for w in page.find(ipywidgets.Image).widgets]
+        return [bytes(image.value) for image in page.find(GridLayoutWidget).widget.items]
 
     at_first = pictures()
     assert len(at_first) == 2

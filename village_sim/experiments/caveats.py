@@ -43,7 +43,6 @@ def calibration_notes(scenario: Scenario) -> list[str]:
         if outing != Routine.model_validate({}).outings.get(name)
     ]
     changed += [p.name for p in scenario.places if p.opens or p.closes]
-    changed += ["buses"] * scenario.transport.buses
     if not changed or all(policy.activity is not None for policy in possible_policies(scenario)):
         return []
     return [

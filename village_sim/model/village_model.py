@@ -46,7 +46,7 @@ class VillageModel(mesa.Model):
         step_minutes: The length of a step, which must divide a day.
         model_reporters: For `datacollector`, besides the day and the counts.
         agent_reporters: For `datacollector`.
-        **overrides: Scenario keys, such as `population=2000` or `**{"response.contacts": 6}`.
+        **kwargs: Scenario keys, such as `population=2000` or `**{"response.contacts": 6}`.
             Without `seed`, here or in the scenario, it is a fresh one, as in Mesa.
     """
 
@@ -63,14 +63,14 @@ class VillageModel(mesa.Model):
         step_minutes: float = _MINUTES_PER_DAY,
         model_reporters: Mapping[str, Any] | None = None,
         agent_reporters: Mapping[str, Any] | None = None,
-        **overrides: Any,
+        **kwargs: Any,  # SolaraViz in Mesa 3.3 accepts no other name
     ) -> None:
         # Not in the signature, where Mesa 3.5's batch_run would see it and overwrite the seeds.
-        seed, given = overrides.pop("seed", None), overrides.pop("_walk", None)
+        seed, given = kwargs.pop("seed", None), kwargs.pop("_walk", None)
         if seed is None and rng is not None:
             is_number = isinstance(rng, int | np.integer)
             seed = int(rng if is_number else np.random.default_rng(rng).integers(2**63))
-        settings = load_scenario(scenario, overrides, seed=seed)
+        settings = load_scenario(scenario, kwargs, seed=seed)
         if "seed" not in settings.model_fields_set:
             settings = load_scenario(settings, seed=secrets.randbits(63))
         self._walk = given or Walk(set_up(settings), replicate)

@@ -67,8 +67,7 @@ def village_page(scenario: str = "small", **parameters: Any) -> Any:
     )
 
 
-def __getattr__(name: str) -> Any:
-    """Build the page that `solara run` asks for only then."""
-    if name != "page":
-        raise AttributeError(name)
-    return village_page()
+@solara.component
+def Page() -> Any:
+    """What `solara run` shows."""
+    return solara.use_memo(village_page, [])
