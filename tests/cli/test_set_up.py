@@ -1,5 +1,6 @@
 """ode, map, calibrate, cache, init and presets."""
 
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -7,6 +8,7 @@ import pytest
 
 from tests.tiny import contents, skip_drawing, summary_of, tiny, tiny_options
 from village_sim import load_scenario
+from village_sim.cli.main import COMMANDS
 from village_sim.model.cache import Entry, cached, list_entries
 from village_sim.scenario.loading import preset_paths
 from village_sim.village.site import site_of
@@ -87,3 +89,10 @@ def test_init(cli):
 def test_presets(cli):
     listed = cli("presets").out
     assert all(name in listed for name in preset_paths())
+
+
+@pytest.mark.parametrize("command", ["", *(name for names in COMMANDS.values() for name in names)])
+def test_help_shows_no_python_types(cli, command):
+    shown = cli(*command.split(), "--help")
+    assert shown.status == 0
+    assert not re.search(r"<(bool|int|float|str|path|list)|\[\[[A-Z]", shown.out)

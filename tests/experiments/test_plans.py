@@ -85,3 +85,12 @@ def test_looking_often_keeps_the_rate_of_wrong_verdicts(replicates):
                 going_on[large] = 0
         before = count
     assert 0 < wrong < 0.025
+
+
+@pytest.mark.parametrize(("others_masked", "can_be_judged"), [(0, True), (1, False)])
+def test_masks_at_meals_matter_only_between_plans_that_have_masks(others_masked, can_be_judged):
+    honest = every(5, masks={"coverage": 1, "off_at_meals": True})
+    other = every(5, masks={"coverage": others_masked})
+    result = plans({"Honest": honest, "Other": other}, replicates=5, workers=1)
+    assert result.can_be_judged == can_be_judged
+    assert any("while its wearer eats" in note for note in result.notes) != can_be_judged

@@ -12,6 +12,7 @@ from typing import Annotated
 import typer
 
 from village_sim import __version__
+from village_sim.cli.helping import Command, Program
 from village_sim.cli.spelling import learn_flags, spell
 from village_sim.cli.terminal import say, warn
 from village_sim.errors import InputError
@@ -50,6 +51,7 @@ def _program(
 def build_app() -> typer.Typer:
     """Return the Typer application with every command."""
     app = typer.Typer(
+        cls=Program,
         callback=_program,
         no_args_is_help=True,
         add_completion=False,
@@ -59,7 +61,7 @@ def build_app() -> typer.Typer:
     for panel, names in COMMANDS.items():
         for name in names:
             module = importlib.import_module(f"village_sim.cli.{name}")
-            app.command(name, rich_help_panel=panel)(module.command)
+            app.command(name, cls=Command, rich_help_panel=panel)(module.command)
     return app
 
 

@@ -14,7 +14,7 @@ from village_sim.cli.sweep_options import Cluster, Uncertain, WorkerCount
 def command(
     plan: Annotated[
         list[str],
-        typer.Argument(metavar="PLAN...", help="Scenarios. Differences are from the first."),
+        typer.Argument(metavar="PLAN", help="Scenarios. Differences are from the first."),
     ],
     replicates: Annotated[
         int | None, typer.Option(metavar="N", help="Runs of each plan. Default: 1,000.")

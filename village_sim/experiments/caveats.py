@@ -4,7 +4,7 @@ from village_sim.meanfield.scope import ode_caveats
 from village_sim.scenario import Scenario
 from village_sim.scenario.air import QUANTA_ARE_UNCERTAIN
 from village_sim.scenario.links import country_fit
-from village_sim.scenario.measures import SPACING_IS_FLATTERED
+from village_sim.scenario.measures import MASKS_ARE_FLATTERED, SPACING_IS_FLATTERED
 from village_sim.scenario.policy import possible_policies
 from village_sim.scenario.routine import Routine
 
@@ -28,6 +28,8 @@ def scenario_notes(scenario: Scenario) -> list[str]:
         notes.append(QUANTA_ARE_UNCERTAIN)
     elif is_spaced:
         notes.append(f"{SPACING_IS_FLATTERED} Set air.quanta_per_hour to add that.")
+    if disease.respiratory and scenario.has_masks and not scenario.masks.off_at_meals:
+        notes.append(f"{MASKS_ARE_FLATTERED} Set masks.off_at_meals = true to allow for that.")
     if not scenario.viral_load.preset and testing.kind != "pcr":
         notes.append("Without viral load, the two sensitivities describe a test, and not its kind.")
     if disease.beta_from and (status := country_fit(disease.beta_from)[1]) != "ok":

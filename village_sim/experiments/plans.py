@@ -257,16 +257,19 @@ def _differences(scenarios: Sequence[Scenario], names: list[str]) -> pd.DataFram
 def _blind_spots(scenarios: Sequence[Scenario], keys: list[str]) -> dict[str, str]:
     notes = {}
     for key in filter(route, keys):
-        found = about(key)
+        if not (found := about(key)).blind_spot:
+            continue
         sees = found.lifted_by and all(
             value_of(scenario, found.lifted_by) for scenario in scenarios
         )
-        hidden = {
-            tuple(n in value_of(s, key) for n in found.blind_to)
-            for s in scenarios
-            if found.blind_to
-        }
-        if found.blind_spot and not sees and len(hidden) != 1:
+        values = [
+            settings.get(key)
+            for scenario, settings in zip(scenarios, map(settings_of, scenarios), strict=True)
+            if not found.matters_if or getattr(scenario, found.matters_if)
+        ]
+        if found.blind_to:
+            values = [[name in (value or ()) for name in found.blind_to] for value in values]
+        if not sees and any(value != values[0] for value in values):
             notes[key] = (
                 f"The plans differ in {key}, which the model cannot judge. {found.blind_spot}"
             )

@@ -14,7 +14,7 @@ RELEASE_IS_HARMLESS = (
     "Without viral load a released case is never infectious, so early release looks harmless."
 )
 _ABROAD = "Exit screening protects the places that people go home to, which the model leaves out."
-_EATING = "The model lets a mask work while its wearer eats, which no real mask does."
+MASKS_ARE_FLATTERED = "The model lets a mask work while its wearer eats, which no real mask does."
 BUSES_ARE_EMPTY = "Without transport.buses nobody meets on a bus, so an open bus looks harmless."
 SPACING_IS_FLATTERED = (
     "The model flatters spacing: infection passes only between neighbours, so one empty seat stops "
@@ -304,7 +304,14 @@ class Masks(Parameters):
     efficacy: Annotated[Share, About("Mask efficacy", SHARE)] = 0.3
     """Reduction of the hazard by each mask of the pair."""
     off_at_meals: Annotated[
-        bool, About("Masks off at meals", stricter="lower", blind_spot=_EATING, flattered=True)
+        bool,
+        About(
+            "Masks off at meals",
+            stricter="lower",
+            blind_spot=MASKS_ARE_FLATTERED,
+            flattered=True,
+            matters_if="has_masks",
+        ),
     ] = False
     """Masks do nothing in the dining hall."""
     start: Annotated[Start, About("Start of masks", stricter=_EARLIER)] = "opening"

@@ -22,6 +22,7 @@ CONTACT_SECONDS = 15 * 60
 _LARGE_AT_LEAST, _LARGE_PER_INITIAL_CASE = 100, 5
 
 Verbatim = Annotated[str, StringConstraints(strip_whitespace=False)]  # so that line numbers hold
+_MASK_KEYS = ("masks.coverage", ".masks")
 
 
 class Baseline(Parameters):
@@ -189,6 +190,12 @@ class Scenario(Measures, _Event):
     run: RunSettings = RunSettings()
     sweep: dict[str, Any] = Field(default_factory=dict)
     """For `village-sim sweep`: each key to vary, with a list of values or a range "A:B:STEP"."""
+
+    @property
+    def has_masks(self) -> bool:
+        """Whether anyone wears a mask at any time."""
+        later = (v for c in self.changes for k, v in c.set.items() if k.endswith(_MASK_KEYS))
+        return any((self.masks.coverage, *(group.masks for group in self.groups), *later))
 
     @property
     def large_outbreak_size(self) -> int:

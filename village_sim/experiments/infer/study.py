@@ -105,7 +105,7 @@ def fit_unknowns(
 
     `reported_share` is the chance that a case appears in the counts. Left out, it is 1 or fitted.
     """
-    check_request(scenario, observations, unknowns, reported_share, simulations)
+    doubts = check_request(scenario, observations, unknowns, reported_share, simulations)
     span = {"days": max(scenario.days, observations.last_day)}
     dated = {"opening_date": observations.opening_date} if observations.opening_date else {}
     start = load_scenario(scenario, span | dated, source=observations.name)
@@ -115,7 +115,9 @@ def fit_unknowns(
         simulate = Simulator(
             start, observations, unknowns, reported_share or 1, total, progress, pool
         )
-        return _fit(start, observations, unknowns, simulate, simulations, new_runs)
+        found = _fit(start, observations, unknowns, simulate, simulations, new_runs)
+    found.notes[:0] = doubts
+    return found
 
 
 def _fit(
@@ -237,8 +239,8 @@ def check_request(
     unknowns: Sequence[Unknown],
     reported_share: float | None,
     simulations: int,
-) -> None:
-    """Refuse what cannot be fitted."""
+) -> list[str]:
+    """Refuse what cannot be fitted, and return notes on what is unlikely to be."""
     if not FEWEST_SIMULATIONS <= simulations <= MOST_SIMULATIONS:
         raise InputError(
             f"`simulations` must be from {FEWEST_SIMULATIONS} to {MOST_SIMULATIONS:,}, not "
@@ -249,16 +251,19 @@ def check_request(
         raise InputError(
             "`reported_share` must be above 0 and at most 1, and is left out if it is fitted."
         )
-    population = highest.get("population", scenario.population)
+    population, notes = highest.get("population", scenario.population), []
     for series in observations.series:
         people = series.counts.max() if series.since is None else series.counts.sum()
         # Someone can be detected more than once.
         if people > population and series.name != "detected":
-            raise InputError(
+            notes.append(
                 f"{observations.name}: '{'+'.join(series.columns)}' counts {people:,.0f} people, "
                 f"but the population is {population:,.0f}. Set population, or "
                 "check that `match` says what the column counts."
             )
+            if people > 2 * population:  # more than cases that were reported twice can explain
+                raise InputError(notes[-1])
+    return notes
 
 
 def _rounded(unknown: Unknown, value: float) -> float:
