@@ -1,6 +1,5 @@
 """Rewrite the keys at the end of docs/scenarios.md from the schema."""
 
-import datetime
 from collections.abc import Iterator
 from pathlib import Path
 from types import UnionType
@@ -17,56 +16,58 @@ from village_sim.scenario.template import is_section, toml_value
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "scenarios.md"
 MARKER = "<!-- The rest of this page is written by scripts/scenario_reference.py. -->\n"
-_KINDS = {bool: "true or false", str: "text", datetime.date: "date"}
 
 
 def current_page() -> str:
     """Return the page as the schema would have it."""
-    lines = ["", "### Top level", *_rows(Scenario)]
+    lines, shown = ["", "### Top level", *_rows(Scenario)], set()
     for key, field in scenario_fields():
-        if (table := table_of(field)) and is_section(field):
-            heading = f"[[{key}]]" if field.default == () else f"[{key}]"
-            lines += ["", f"### `{heading}`", "", str(table.__doc__), *_rows(table)]
-            if key == "routine":
-                lines += [
-                    "",
-                    "Each outing has these keys, which can be set singly.",
-                    *_rows(Outing),
-                ]
+        if (table := table_of(field)) and is_section(field) and table not in shown:
+            shown.add(table)
+            alike = (key for key, other in scenario_fields() if table_of(other) is table)
+            names = (f"`[[{key}]]`" if field.default == () else f"`[{key}]`" for key in alike)
+            lines += ["", f"### {', '.join(names)}", "", str(table.__doc__)]
+            lines += _outings(table) if key == "routine" else _rows(table)
     prose = PAGE.read_text(encoding="utf-8").partition(MARKER)[0]
     return prose + MARKER + "\n".join(lines) + "\n"
 
 
+def _outings(routine: type[Parameters]) -> Iterator[str]:
+    usual = {name: field.get_default() for name, field in routine.model_fields.items()}
+    keys = list(Outing.model_fields)
+    yield from ("", f"| Outing | {' | '.join(keys)} |", "|---" * (len(keys) + 1) + "|")
+    for name, outing in usual.items():
+        yield f"| `{name}` | {' | '.join(toml_value(getattr(outing, key)) for key in keys)} |"
+    yield from _rows(Outing)
+
+
 def _rows(table: type[Parameters]) -> Iterator[str]:
-    yield from ("", "| Key | Default | Values | Meaning |", "|---|---|---|---|")
+    yield from ("", "| Key | Default | Range | Meaning |", "|---|---|---|---|")
     for name, field in table.model_fields.items():
         if not is_section(field):
             meaning = " ".join(str(field.description).split())
-            yield f"| `{name}` | {_default(field)} | {_values(field)} | {meaning} |"
+            yield f"| `{name}` | {_default(field)} | {_range(field)} | {meaning} |"
 
 
 def _default(field: FieldInfo) -> str:
     if field.is_required():
-        return ""
+        return "required"
     default = field.get_default(call_default_factory=True)
-    return "unset" if default in (None, {}) else f"`{toml_value(default)}`"
+    return "" if default is None or toml_value(default) == "{  }" else f"`{toml_value(default)}`"
 
 
-def _values(field: FieldInfo) -> str:
-    parts = [*_parts(field.annotation), *field.metadata]
+def _range(field: FieldInfo) -> str:
     bounds = {
-        name: f"{getattr(part, name):,}"
-        for part in parts
+        name: f"{value:,.12g}" if value <= 1e7 else f"{value:.0e}".replace("+0", "").replace("+", "")
+        for part in (*_parts(field.annotation), *field.metadata)
         for name in ("ge", "gt", "le", "lt")
-        if getattr(part, name, None) is not None
+        if (value := getattr(part, name, None)) is not None
     }
     if not bounds:
-        return next((words for kind, words in _KINDS.items() if kind in parts), "")
-    if bounds.get("ge") == bounds.get("le", ""):
-        return bounds["ge"]
-    low = bounds.get("ge") or f"over {bounds['gt']}"
-    high = bounds.get("le") or ("lt" in bounds and f"under {bounds['lt']}")
-    return "whole, " * (int in parts) + (f"{low} to {high}" if high else f"{low} or more")
+        return ""
+    low = bounds.get("ge") or f">{bounds['gt']}"
+    high = bounds.get("le") or ("lt" in bounds and f"<{bounds['lt']}")
+    return f"{low}–{high}" if high else f"≥{low}"
 
 
 def _parts(annotation: Any) -> Iterator[Any]:

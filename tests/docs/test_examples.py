@@ -1,7 +1,7 @@
 """The manual's examples work.
 
 On the pages in RUN, every python block and every `village-sim` line of an sh block is run, in
-order, in one folder. A toml block that starts with `# NAME.toml` is saved there first. A block
+order, in one folder. A block that starts with `# NAME.toml` or `# NAME.csv` is saved there. A block
 under `<!-- not run -->`, a `watch` that opens a window, and the commands of other pages are only
 checked for their command and option names.
 """
@@ -19,7 +19,7 @@ from village_sim.cli.main import build_app
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
-RUN = ("README.md", "tutorial.md", "api.md", "scenarios.md", "outputs.md")
+RUN = ("README.md", "tutorial.md", "api.md", "scenarios.md", "outputs.md", "sites.md")
 BLOCK = re.compile(r"^(<!-- not run -->\n+)?```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -45,7 +45,7 @@ def test_the_examples_run(page, cli, monkeypatch):
             continue
         if language == "python":
             exec(compile(code, page, "exec"), names)
-        elif language == "toml" and (name := re.match(r"# (\S+\.toml)\n", code)):
+        elif name := re.match(r"# (\S+\.(?:toml|csv))\n", code):
             Path(name[1]).write_text(code, encoding="utf-8")
         elif language == "sh":
             for arguments in commands(code):

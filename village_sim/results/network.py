@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 
 class NetworkResult(Result):
-    """What stops spread on a network. docs/network.md has the tables."""
+    """What stops spread on a network. See docs/companions.md."""
 
     command = "network"
     optional_tables = ("thresholds",)

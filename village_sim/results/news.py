@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 
 class NewsResult(Result):
-    """Coverage by day, its words and tone, and its link to cases. docs/news.md has the tables."""
+    """Coverage by day, its words and tone, and its link to cases. See docs/companions.md."""
 
     command = "news"
     optional_tables = ("lags", "cases")

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 class RegionsResult(Result):
-    """The regions by risk, and one region's forecast. docs/regions.md has the tables."""
+    """The regions by risk, and one region's forecast. See docs/companions.md."""
 
     command = "regions"
 

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 
 class TrackResult(Result):
-    """One place's rates by day, their forecast and its backtest. docs/track.md has the tables."""
+    """One place's rates by day, their forecast and its backtest. See docs/companions.md."""
 
     command = "track"
 
