@@ -58,7 +58,9 @@ def _default(field: FieldInfo) -> str:
 
 def _range(field: FieldInfo) -> str:
     bounds = {
-        name: f"{value:,.12g}" if value <= 1e7 else f"{value:.0e}".replace("+0", "").replace("+", "")
+        name: f"{value:,.12g}"
+        if value <= 1e7
+        else f"{value:.0e}".replace("+0", "").replace("+", "")
         for part in (*_parts(field.annotation), *field.metadata)
         for name in ("ge", "gt", "le", "lt")
         if (value := getattr(part, name, None)) is not None

@@ -27,6 +27,11 @@ def format_people(people: float) -> str:
     return "fewer than 1" if 0 < people < 0.5 else f"{math.floor(people + 0.5):,}"
 
 
+def format_chance(chance: float) -> str:
+    """Return a chance in whole percent, without claiming certainty."""
+    return "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else f"{chance:.0%}"
+
+
 def format_cell(value: Any) -> str:
     """Return a table cell as text."""
     if value is None or str(value) in ("NaT", "<NA>"):

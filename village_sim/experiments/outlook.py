@@ -35,6 +35,10 @@ DEFAULT_SIMULATIONS = 5_000
 _FUTURES = 600
 _BAND = (0.5, 0.05, 0.95)
 _COUNTING_RUNS = 48
+_BANDS_ARE_NARROW = (
+    "The bands take the scenario's unfitted keys to be right. On real outbreaks they have been too "
+    "narrow, so allow more, or add doubtful keys with `fit`."
+)
 
 
 class _State(NamedTuple):
@@ -159,9 +163,8 @@ def look_ahead(
             "The model cannot fit these counts, so do not rely on this outlook.",
             *found.misses[:2],
         ]
-    notes += [note for note in found.notes if "still improving" not in note] + scenario_notes(
-        scenario
-    )
+    notes += [note for note in found.notes if "still improving" not in note]
+    notes += [*scenario_notes(scenario), _BANDS_ARE_NARROW]
     facts = {
         "last_day": today,
         "days": days,

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from village_render.formats import format_chance
 from village_sim.results.result import Result
 
 if TYPE_CHECKING:
@@ -37,14 +38,10 @@ class OutlookResult(Result):
                 f"The model cannot fit these counts. Its nearest runs give {expect}, which is not "
                 "to be relied on."
             )
-        chance = min(max(facts["chance_growing"], 0.01), 0.99)
-        bound = "over " * (chance < facts["chance_growing"]) + "under " * (
-            chance > facts["chance_growing"]
-        )
         return (
             f"With no change, expect {expect}. About {facts['undetected']['median']:,} people are "
             "infected and not yet found, and the chance that the outbreak is growing is "
-            f"{bound}{chance:.0%}."
+            f"{format_chance(facts['chance_growing'])}."
         )
 
     def brief(self) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """The seats of buses and venues, laid out as rows of cells below the map."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -45,6 +46,7 @@ def fleet_for(scenario: Scenario, trips: list[tuple[int, Outing]]) -> Fleet:
     )
 
 
+@lru_cache(maxsize=8)
 def lay_out(fleet: Fleet, width: int, top: int) -> NDArray[np.int64]:
     """Return x, y and the room of each seat. The buses come first, and neighbours follow in order.
 
