@@ -107,11 +107,13 @@ def test_an_upgrade_that_gives_other_rows_keeps_the_old_and_says_so(tmp_path, mo
     assert any("newer recording" in note for note in after.notes)
 
 
-def test_the_first_format_still_opens(tmp_path, runs_done):
-    folder = Path(shutil.copytree(SAMPLE, tmp_path / "sweep"))
+@pytest.mark.parametrize("version", [1, 2])
+def test_each_format_still_opens(tmp_path, runs_done, version):
+    sample = SAMPLE.with_name(f"sweep-v{version}")
+    folder = Path(shutil.copytree(sample, tmp_path / "sweep"))
     (folder / "runs.csv").unlink()
-    assert json.loads((folder / "sweep.json").read_text())["format_version"] == 1
+    assert json.loads((folder / "sweep.json").read_text())["format_version"] == version
     result = village_sim.sweep(folder / "scenario.toml", out=folder)
     assert not runs_done
-    stored = pd.read_csv(SAMPLE / "runs.csv")
+    stored = pd.read_csv(sample / "runs.csv")
     pd.testing.assert_frame_equal(result.runs[stored.columns], stored)
