@@ -12,10 +12,13 @@ from village_sim.inputs.forecast.outlook import look_ahead
 from village_sim.inputs.forecast.weights import load_weights
 
 
-def test_version_1_gives_the_forecast_it_gave_when_saved(stored, stored_weights):
+@pytest.mark.parametrize("version", [1, 2])
+def test_each_version_gives_the_forecast_it_gave_when_saved(stored_weights, version):
     cases = read_cases(stored_weights.with_name("cases.csv"))
-    rows = look_ahead(stored, cases, date(2021, 8, 28), 40, cases.places, raw=True).table(cases)
-    expected = pd.read_csv(stored_weights.with_name("forecast.csv"))
+    folder = stored_weights.parent.with_name(f"forecast-weights-v{version}")
+    until, raw = date(2021, 8, 28), version == 1
+    rows = look_ahead(load_weights(folder), cases, until, 40, cases.places, raw=raw).table(cases)
+    expected = pd.read_csv(folder / "forecast.csv")
     columns = ["new_cases", "low", "high"]
     np.testing.assert_allclose(rows[columns], expected[columns], rtol=1e-3)
 
