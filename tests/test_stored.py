@@ -1,6 +1,6 @@
-"""Files written by version 1.0.0, which every later version must open. Never edit them.
+"""Files written by earlier releases, which every later one must open. Never edit them.
 
-The results and the checkpoint are those of the stored scenario.
+The results and the checkpoints are those of the stored scenarios.
 """
 
 import shutil
@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from tests.tiny import skip_drawing, summary_of
-from village_sim import VillageModel, load_scenario
+from village_sim import VillageModel, load_result, load_scenario
 from village_sim.model.cache import cached
 from village_sim.scenario.keys import flatten
 from village_sim.village.map import parse_map
@@ -20,10 +20,20 @@ STORED = Path(__file__).parent / "stored"
 SCENARIO, RESULTS = STORED / "scenario-v1" / "scenario.toml", STORED / "results-v1"
 
 
-def test_scenario():
-    written = flatten(tomllib.loads(SCENARIO.read_text(encoding="utf-8")))
-    loaded = flatten(load_scenario(SCENARIO).model_dump(exclude_none=True))
-    assert written.items() <= loaded.items()
+def holds(loaded, written):
+    """Later releases may add keys, also inside the items of a list."""
+    if isinstance(written, dict):
+        return all(holds(loaded[key], value) for key, value in written.items())
+    if isinstance(written, list):
+        return all(holds(*pair) for pair in zip(loaded, written, strict=True))
+    return loaded == written
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_scenario(version):
+    path = STORED / f"scenario-v{version}" / "scenario.toml"
+    written = tomllib.loads(path.read_text(encoding="utf-8"))
+    assert holds(load_scenario(path).model_dump(), written)
 
 
 def test_map():
@@ -53,6 +63,25 @@ def test_checkpoint():
     past = links[links["time"] < 5.55].drop(columns="replicate")
     assert len(past) > 3
     assert model.transmissions[past.columns].head(len(past)).to_csv() == past.to_csv()
+
+
+@pytest.mark.filterwarnings("ignore:.*saved by other movement code")
+def test_checkpoint_with_groups_air_and_viral_load():
+    folder = STORED / "checkpoint-v2"
+    model = VillageModel.from_checkpoint(folder / "run.npz")
+    daily, links = (pd.read_csv(folder / name) for name in ("daily.csv", "transmissions.csv"))
+    assert model.transmissions[links.columns].to_csv() == links.to_csv()
+    model.run_model()
+    assert model.day == 10
+    assert model.daily[daily.columns].head(6).equals(daily)
+
+
+@pytest.mark.parametrize("name", ["results-v1", "plans-v1", "outlook-v1", "sweep-v2"])
+def test_result_folders_open_whole(name):
+    result = load_result(STORED / name)
+    assert result.answer == summary_of(STORED / name)["answer"]
+    for path in (STORED / name).glob("*.csv"):
+        assert getattr(result, path.stem).shape == pd.read_csv(path).shape
 
 
 def test_cache_entry(empty_cache):
