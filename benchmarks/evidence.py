@@ -99,7 +99,7 @@ BEIJING = Event(
 )
 SHIP = Event(
     "diamond-princess",
-    {"disease.beta": (0.4, 4), "teams.room_contacts": (2, 8), "viral_load.start_days": (0.5, 2)},
+    {"disease.beta": (0.1, 4), "teams.room_contacts": (2, 8), "viral_load.start_days": (0.5, 2)},
     {"Infected in all": 712, "Crew, % of cases": 20.4, "Passengers' peak, day": 19}
     | {"Crew's peak, day": 24, "Crew's peak later by, days": 5},
     ship,
