@@ -185,3 +185,19 @@ def test_observed_counts_are_sums_over_their_spans(saved, text, options, since, 
 def test_a_role_that_does_not_exist_is_refused():
     with pytest.raises(InputError, match="date, place"):
         ReadOptions(columns={"when": "Datum"})
+
+
+def test_different_measures_are_never_summed(saved):
+    def rows(first, second):
+        names = [first] * 70 + [second] * 70
+        return saved({"date": [*DAYS] * 2, "metric": names, "new_cases": [*NEW, *[1] * 70]})
+
+    assert read_cases(rows("Erkrankte", "deaths")).cumulative.iloc[-1].item() == TOTAL[-1]
+    with pytest.raises(InputError, match="which 'metric' counts the cases"):
+        read_cases(rows("Erkrankte", "Verstorbene"))
+
+
+def test_spreadsheet_serials_under_any_header_of_dates(saved):
+    observed = read_observations(saved("week_ending,onsets\n44570,3\n44577,7\n44584,20\n"))
+    assert str(observed.opening_date) == "2022-01-03"
+    assert observed.series[0].days.tolist() == [7, 14, 21]

@@ -12,6 +12,7 @@ from village_sim.files.table import Table
 
 EACH_ROW = "rows"  # in place of a column of counts or sizes: every row is one case or person
 _SAMPLE = 200
+_SERIAL = re.compile(r"[2-6]\d{4}(\.\d+)?")  # a spreadsheet's date
 
 
 def _set(text: str) -> frozenset[str]:
@@ -78,7 +79,8 @@ def date_column(table: Table, usual: Collection[str]) -> str:
     dated = [name for name in table.columns if holds_dates(table, name)]
     ends = [name for name in dated if words(name) & {"end", "ending", "to", "onset"}]
     weeks = [name for name in table.columns if words(name) >= {"year", "week"}]
-    for candidates in (dated, ends, weeks):
+    serials = [name for name in table.columns if _share(table, name, _SERIAL.fullmatch) == 1]
+    for candidates in (dated, ends, weeks, [name for name in serials if words(name) & DATE_WORDS]):
         if len(candidates) == 1:
             return candidates[0]
     raise unclear(table, "date", "which column holds the date or the day", dated)

@@ -6,24 +6,34 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from village_sim.errors import InputError
 from village_sim.files import roles
 from village_sim.files.headers import fold
 from village_sim.files.table import Table
 
-_MEASURE_COLUMNS = ("indicator", "metric", "measure", "variable", "type", "case type", "status")
+_MEASURE_COLUMNS = ("indicator", "metric", "measure", "variable")
+_KIND_COLUMNS = ("type", "case type", "status")  # these may also divide the cases
 _WHOLE = {"all", "total", "overall", "allages", "both", "bothsexes", "gesamt", "national"}
 _MOST_STRATA = 500
 
 
 def only_cases(table: Table, notes: list[str]) -> Table:
     """Where a column says what each row counts, keep the rows of cases."""
-    column = table.find(*_MEASURE_COLUMNS)
+    column = table.find(*_MEASURE_COLUMNS, *_KIND_COLUMNS)
     if column is None or len(values := pd.unique(table.text(column))) < 2:
         return table
     said = {value: roles.words(value) for value in values}
     cases = [
         v for v, words in said.items() if words & roles.CASE_WORDS and not words & roles.OTHER_WORDS
     ]
+    if len(cases) != 1 and table.find(*_MEASURE_COLUMNS):  # different measures must not be summed
+        cases = cases or [value for value in values if not said[value] & roles.OTHER_WORDS]
+        cases = [value for value in cases if said[value] & roles.TOTAL_WORDS] or cases
+        if len(cases) != 1:
+            raise InputError(
+                f"{table.name}: it is not clear which '{column}' counts the cases: "
+                f"{', '.join(map(repr, values[:8]))}. Call that one 'cases', or delete the others."
+            )
     if len(cases) != 1:
         return table
     notes.append(f"{table.short_name}: kept the rows whose '{column}' is '{cases[0]}'.")
