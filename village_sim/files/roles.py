@@ -1,7 +1,7 @@
 """What each column of a table is for, judged by the words of its header and by its cells."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 
 from village_sim.errors import InputError
 from village_sim.files.dates import is_date
@@ -55,11 +55,11 @@ def told(table: Table, role: str) -> str | None:
     return table.find(name) if table.options.is_shared and role == "place" else table.require(name)
 
 
-def _share(table: Table, column: str, is_wanted: object) -> float:
+def _share(table: Table, column: str, is_wanted: Callable[[str], object]) -> float:
     position = table.columns.index(column)
     cells = table.cells[:: max(1, len(table) // _SAMPLE), position]
     given = [cell for cell in cells if not is_missing(cell)]
-    return sum(map(is_wanted, given)) / len(given) if given else 0  # type: ignore[call-overload]
+    return sum(1 for cell in given if is_wanted(cell)) / len(given) if given else 0
 
 
 def holds_numbers(table: Table, column: str) -> bool:
