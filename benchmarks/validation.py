@@ -14,7 +14,7 @@ from printing import run_parts, show
 from scipy import stats
 
 from village_render.estimates import format_change, with_interval
-from village_sim import Scenario, compare, load_scenario, run, threshold
+from village_sim import Scenario, compare, load_scenario, run, sweep, threshold
 from village_sim.intervals import mean_interval
 from village_sim.meanfield.reproduction import response_r0
 from village_sim.model import recording
@@ -160,6 +160,35 @@ def engines() -> None:
     )
 
 
+def measures() -> None:
+    """Set 100 walks against 2,000 replays, with measures that strain the replay."""
+    usual = {"days": 10, "disease.beta": 0.5, "disease.initial_infectious": 100, "response.day": 0}
+    options = {
+        "Tests and tracing": {"testing.scheduled": True, "tracing.coverage": 0.7},
+        "Teams and buses": {"teams": {"room_size": 2, "cohesion": 0.5}, "transport.buses": True},
+        "Dining capacity of 120": {"facilities.dining_capacity": 120},
+    }
+
+    def row(name: str) -> list[object]:
+        scenario = load_scenario("small", usual | options[name])
+        walked, replayed = (
+            run(scenario, engine=engine, replicates=count, seed=count, transmissions=False).runs
+            for engine, count in (("walk", 100), ("replay", 2000))
+        )
+        columns = ("infected_in_village", "minutes_waited")
+        return [name, *(size(runs[column]) for column in columns for runs in (walked, replayed))]
+
+    header = "Measures | Infected, walk | Replay | Minutes waited, walk | Replay"
+    show("2,000 people for 10 days.", header, map(row, options))
+
+
+def adaptive() -> None:
+    """Run the default sweep with and without early stops."""
+    quick, full = (sweep(replicates=2000, adaptive=on) for on in (True, False))
+    print(f"\n{quick.facts['runs']:,} runs of {full.facts['runs']:,}. Target: a third.")
+    print(pd.crosstab(quick.summary["verdict"], full.summary["verdict"].rename("full")))
+
+
 def filtering() -> None:
     """Set contacts filtered from a recording against those walked at the same activity."""
     for name in ("baseline", *filter(None, [os.environ.get("SITE")])):
@@ -251,6 +280,5 @@ def size(samples: pd.Series) -> str:
 
 
 if __name__ == "__main__":
-    run_parts(
-        __doc__, contacts, filtering, curves, critical, chances, engines, recordings, space, history
-    )
+    agreement = contacts, filtering, curves, critical, chances, engines, measures
+    run_parts(__doc__, *agreement, recordings, adaptive, space, history)

@@ -231,4 +231,6 @@ def _chance_notes(scenario: Scenario, runs: pd.DataFrame) -> list[str]:
             "outbreak takes off, so a run can be far from the ODE. `compare` gives the odds; the "
             "preset `outbreak` starts from 100 cases."
         ]
-    return ["Chance matters in a single run: `replicates=100` shows how much."] * (len(runs) == 1)
+    return ["Chance matters in a single run. Many `replicates` of `run` show how much."] * (
+        len(runs) == 1
+    )
