@@ -15,7 +15,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        python: ["3.11", "3.13"]  # 3.11 gets Mesa 3.3.1, and 3.13 the newest Mesa 3
+        python: ["3.11", "3.14"]  # 3.11 gets Mesa 3.3.1, and 3.14 the newest Mesa 3
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
