@@ -18,7 +18,7 @@ class Resident(mesa.Agent):
 
     def __init__(self, model: "VillageModel", person: int) -> None:
         super().__init__(model)
-        vars(self)["person"] = person
+        self.__dict__["person"] = person
 
     def __repr__(self) -> str:
         return f"Resident({self.person}, {self.health.name}, {self.behaviour.name}, pos={self.pos})"
