@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from village_sim import load_scenario, run
-from village_sim.experiments.infer import infer, parse_unknowns, read_observations
+from village_sim import infer, load_scenario, run
+from village_sim.experiments.infer.unknowns import parse_unknowns
 
 PRIORS = ("disease.beta=0.2:0.8", "disease.incubation_days=2:8", "response.test_cycle_days=1:10")
 SERIES = ("cumulative_onsets", "infectious")
@@ -26,8 +26,8 @@ def recover(number: int, simulations: int, path: Path) -> pd.DataFrame:
     truth = {one.key: float(one.at(rng.random(1))[0]) for one in unknowns}
     scenario = load_scenario("small", {"days": 25}, seed=number)
     run(load_scenario(scenario, truth), engine="walk").daily.to_csv(path, index=False)
-    result = infer(scenario, read_observations(path, SERIES), unknowns, simulations=simulations)
-    return result.estimates.assign(truth=truth.values(), rejected=not result.reproduces)
+    result = infer(path, scenario, match=SERIES, fit=PRIORS, simulations=simulations)
+    return result.estimates.assign(truth=truth.values(), rejected=not result.fit["reproduces"])
 
 
 def main() -> None:

@@ -68,9 +68,9 @@ def map(
     settings = {"village.map_text": village_map.text, "village.credit": sketch.credit}
     sketch.notes.append(
         f"The residences hold about {beds:,} beds, at {furnishing.SQUARE_METRES_A_BED} m² a bed "
-        "and "
-        f"{furnishing.FLOORS} floors where the plan gives none. Doors and seats are invented for "
-        f"{people:,} people: for another number, import again with that population in the scenario."
+        f"and {furnishing.FLOORS} floors where the plan gives none. Doors and seats are "
+        f"invented for {people:,} people: for another number, import again with that population "
+        "in the scenario."
     )
     imported = load_scenario(chosen, settings | {"places": entries, "population": people})
     return _described(imported, False, sources, sketch.notes)

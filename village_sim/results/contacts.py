@@ -43,11 +43,9 @@ class ContactsResult(Result):
             return "Nobody meets anybody."
         return (
             f"A person meets {facts['people_met_a_day']:,.0f} others in a day, most of them "
-            "briefly. "
-            f"Of their time beside others, {facts['time_in_own_team']:.0%} is within their own "
-            "team, "
-            f"and {facts['time_with_those_met_again']:.0%} with people whom they meet on other "
-            "days too."
+            f"briefly. Of their time beside others, {facts['time_in_own_team']:.0%} is within "
+            f"their own team, and {facts['time_with_those_met_again']:.0%} with people whom they "
+            "meet on other days too."
         )
 
     def brief(self) -> pd.DataFrame:

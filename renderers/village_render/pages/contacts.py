@@ -42,8 +42,7 @@ def contacts_page(summary: Mapping[str, Any], kinds: pd.DataFrame) -> Page:
     )
     caption = (
         "The cruise is from Pung and others (2022), and the office from SocioPatterns. Totals "
-        "depend "
-        "on the sensor, so compare the shares. edges.csv has every pair."
+        "depend on the sensor, so compare the shares. edges.csv has every pair."
     )
     return Page(
         "Who meets whom",

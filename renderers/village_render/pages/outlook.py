@@ -57,10 +57,8 @@ def outlook_page(
     ]
     method = (
         f"The {summary['fit']['kept_runs']:,} simulated outbreaks nearest the counts were kept, "
-        "each "
-        "with its own hidden cases, and run on with new chance. The bands take the scenario's "
-        "other "
-        "keys, and the model itself, to be right."
+        "each with its own hidden cases, and run on with new chance. The bands take the "
+        "scenario's other keys, and the model itself, to be right."
     )
     shown = estimates[["key", "median", "low", "high"]].rename(columns=str.capitalize)
     sections = [
