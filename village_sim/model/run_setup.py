@@ -23,7 +23,7 @@ from village_sim.village.routine import Arrangement, arrange
 from village_sim.village.site import Site
 
 _FEWEST_PUFFS = 4096
-_SET_OUTINGS = ("facilities", "groups", "places")  # besides the policy
+_MOVE_NOBODY = ("masks", "vaccinated", "test_cycle_days", "prevalence", "competing_share", "air")
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,11 +83,12 @@ class RunSetup:
         policy = replace(policy, day=0)
         if policy not in self._regimes:
             scenario = scenario_under(self.scenario, policy)
-            if policy not in self._outings:
-                self._outings[policy] = self._outings_under(scenario, policy, progress)
+            moving = replace(policy, test_cycle_days=None, testing=False)
+            if moving not in self._outings:
+                self._outings[moving] = self._outings_under(scenario, policy, progress)
             rules = rules_of(scenario, policy, self.grounds, self.strength, self.generations)
-            rules.groups["outings_lost"] = self._outings[policy].dropped
-            self._regimes[policy] = Regime(scenario, self._outings[policy], rules)
+            rules.groups["outings_lost"] = self._outings[moving].dropped
+            self._regimes[policy] = Regime(scenario, self._outings[moving], rules)
         return self._regimes[policy]
 
     def calibrated(self, progress: Progress = silent) -> "RunSetup":
@@ -99,7 +100,7 @@ class RunSetup:
     def varied(self, scenario: Scenario, strength: Strength | None = None) -> "RunSetup":
         """Return the setup of a scenario with the same map, routine and squads, quickly."""
         grounds, strength = _checked_grounds(scenario), strength or _as_given(scenario)
-        alike = all(getattr(scenario, n) == getattr(self.scenario, n) for n in _SET_OUTINGS)
+        alike = _what_sets_outings(scenario) == _what_sets_outings(self.scenario)
         made: dict[str, Any] = {"_regimes": {}, "_outings": self._outings if alike else {}}
         return replace(self, scenario=scenario, grounds=grounds, strength=strength, **made)
 
@@ -146,6 +147,12 @@ def build_setup(
     """Check a scenario against its map and people. Nothing is calibrated yet."""
     grounds, strength = _checked_grounds(scenario), strength or _as_given(scenario)
     return RunSetup(scenario, reference or scenario, grounds, strength, generations)
+
+
+def _what_sets_outings(scenario: Scenario) -> list[dict[str, Any]]:
+    """Return the keys that do so besides the policy, the map and the routine."""
+    tables = (scenario.facilities, *scenario.groups, *scenario.places)
+    return [{k: v for k, v in vars(table).items() if k not in _MOVE_NOBODY} for table in tables]
 
 
 def _usual_activity(reference: Scenario, progress: Progress) -> float:
