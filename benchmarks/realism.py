@@ -2,11 +2,12 @@
 
 import os
 import tempfile
+from collections import defaultdict
 from pathlib import Path
 from statistics import median
 from unittest.mock import patch
 
-from peers import peer_seconds
+from peers import peer_runs, peer_seconds
 from printing import run_parts
 from processes import python
 from timing import at_least, at_most, spread, timed
@@ -22,12 +23,16 @@ DISEASE = {"viral_load.preset": "omicron", "air.quanta_per_hour": 2}
 
 
 def by_turns(
-    engine: str, runs: int, rounds: int, **scenarios: village_sim.Scenario
+    engine: str, runs: int, rounds: int, peer: str = "", **scenarios: village_sim.Scenario
 ) -> dict[str, float]:
     """Return the median seconds a run. Taking turns lets a slow spell fall on each."""
     engines = {name: prepare(scenario, engine) for name, scenario in scenarios.items()}
-    seconds: dict[str, list[float]] = {name: [] for name in engines}
+    seconds: dict[str, list[float]] = defaultdict(list)
+    for one in engines.values():
+        one.run(0)
     for _ in range(rounds):
+        if peer:
+            seconds[peer].append(median(peer_runs(peer, 3)["seconds"][1:]))
         for name, one in engines.items():
             seconds[name].append(timed(lambda one=one: all(map(one.run, range(runs)))) / runs)
     for name, values in seconds.items():
@@ -42,10 +47,16 @@ def engines() -> None:
     )
     games = load_scenario("games", {"days": 60, "arrivals.stay_days": 52})
     replay = by_turns(
-        "replay", 30, ROUNDS, plain=plain, measures=measures, everything=everything, games=games
+        "replay",
+        100,
+        ROUNDS,
+        "covasim_tracing",
+        plain=plain,
+        measures=measures,
+        everything=everything,
+        games=games,
     )
-    tracing = median(peer_seconds("covasim_tracing"))
-    print(f"Covasim with tests and tracing: {tracing:.2f} s")
+    tracing = replay["covasim_tracing"]
     at_most("measures over plain", replay["measures"] / replay["plain"], 1.5)
     at_least("Covasim over measures", tracing / replay["measures"], 150)
     for name in ("everything", "games"):

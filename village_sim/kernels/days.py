@@ -4,9 +4,15 @@ import math
 
 import numpy as np
 
-from village_sim.kernels.compiling import called, index, inlined, kernel, whole
+from village_sim.kernels.compiling import called, index, inlined, kernel
 from village_sim.kernels.disease import progress_cases
-from village_sim.kernels.disease_state import DiseaseState, cohort_of, is_expected, status_of
+from village_sim.kernels.disease_state import (
+    DiseaseState,
+    cohort_of,
+    is_expected,
+    status_of,
+    watched_at,
+)
 from village_sim.kernels.measures.host_region import come_to_work
 from village_sim.kernels.measures.roommates import spend_night
 from village_sim.kernels.measures.symptoms import report_symptoms
@@ -62,7 +68,7 @@ def _take_census(epidemic: DiseaseState, day: int, time: float) -> None:
             rows[cohort.group].present += cohort.end - cohort.first
     remaining = 0
     for slot in range(progress.watched):
-        who = whole(epidemic.watched[index(slot)])
+        who = watched_at(epidemic, slot)
         person = epidemic.people[index(who)]
         if _count_person(epidemic, who, rows[index(person.group)], day, time):
             epidemic.watched[index(remaining)] = who

@@ -130,6 +130,18 @@ def stage_factor(epidemic: DiseaseState, case: Row, time: float) -> float:
 
 
 @inlined
+def highest_factor(epidemic: DiseaseState, case: Row, day: int) -> float:
+    """Return a number that a case's `stage_factor` does not pass during a day."""
+    rules = epidemic.rules.village[0]
+    in_e, in_i = case.onset_at > day, case.onset_at < day + 1
+    factor = max(rules.exposed_factor * in_e, rules.infectious_factor * in_i)
+    if rules.viral_load and factor > 0:
+        floor, nearest = rules.infectious_above, min(max(case.peaks_at, day), day + 1)
+        factor = (on_the_lines(case, nearest) - floor) / (case.peak - floor)
+    return factor * (case.removed_at > day)
+
+
+@inlined
 def _has(epidemic: DiseaseState, who: int, trait: Purpose, share: float) -> bool:
     """A trait is a draw that never changes, so raising its share adds people and drops none."""
     return share > 0 and uniform(epidemic.progress[0].traits_key, who, trait, whole(0)) < share

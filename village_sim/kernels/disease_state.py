@@ -11,10 +11,12 @@ from numpy.typing import NDArray
 
 from village_sim.kernels.compiling import index, inlined, kernel, whole
 from village_sim.kernels.movement_state import Row, Rows
+from village_sim.kernels.prefetching import prefetch
 from village_sim.kernels.states import Health, Place, Status
 
 SUSCEPTIBLE = -1  # values of a person's `case`, besides its row in `cases`
 IMMUNE = -2
+_WATCHED_AHEAD = 12
 
 PERSON = np.dtype(
     [
@@ -167,6 +169,14 @@ def is_expected(epidemic: DiseaseState, who: int, day: int) -> bool:
     """Return whether a person's cohort is in the village on a day. They may have left before it."""
     person = epidemic.people[index(who)]
     return person.arrives <= day and (day < person.leaves or day < cohort_of(epidemic, who).leaves)
+
+
+@inlined
+def watched_at(epidemic: DiseaseState, slot: int) -> int:
+    """Return one of the watched people, for a loop over them all."""
+    soon = min(slot + _WATCHED_AHEAD, epidemic.progress[0].watched - 1)
+    prefetch(epidemic.people, whole(epidemic.watched[index(soon)]))
+    return whole(epidemic.watched[index(slot)])
 
 
 @inlined

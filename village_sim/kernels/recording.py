@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from village_sim.kernels.compiling import called, index, inlined, whole
 from village_sim.kernels.movement_state import NOBODY, Row, Rows
+from village_sim.kernels.prefetching import prefetch
 
 # `bits` holds whom a person met, the cell where that person stood, the first sample and the length.
 # `level` is the activity from which both go out, in 256ths of the recording's own.
@@ -33,6 +34,7 @@ class Recording(NamedTuple):
     first_visit: NDArray[np.uint32]  # (days, people + 1)
     visits: Rows
     by_spot: NDArray[np.uint32]  # each day's visits again, in order of spot and arrival
+    first_at_spot: NDArray[np.uint32]  # (days, spots + 1): rows of `by_spot`
 
 
 class Playback(NamedTuple):
@@ -137,16 +139,17 @@ def _both_go(
 def sitter(playback: Playback, day: int, spot: int, sample: int) -> int:
     """Return who is at a spot at a sample of a day, or NOBODY."""
     recording = playback.recording
-    first_visit = recording.first_visit[playback.days[index(day)].recorded]
-    first = low = whole(first_visit[0])
-    high = whole(first_visit[-1])
+    first_at_spot = recording.first_at_spot[playback.days[index(day)].recorded]
+    first = low = whole(first_at_spot[index(spot)])
+    high = whole(first_at_spot[index(spot + 1)])
+    for row in range(low, high):
+        prefetch(recording.visits, whole(recording.by_spot[index(row)]))
     while low < high:  # finds the first visit that comes later
         middle = (low + high) // 2
-        visit = recording.visits[recording.by_spot[index(middle)]]
-        is_later = visit.spot > spot or (visit.spot == spot and visit.arrived > sample)
+        is_later = recording.visits[recording.by_spot[index(middle)]].arrived > sample
         low, high = (low, middle) if is_later else (middle + 1, high)
     if low == first:
         return whole(NOBODY)
     visit = recording.visits[recording.by_spot[index(low - 1)]]
-    is_there = visit.spot == spot and sample < visit.left and is_taken(playback, day, visit)
+    is_there = sample < visit.left and is_taken(playback, day, visit)
     return whole(visit.person if is_there else NOBODY)

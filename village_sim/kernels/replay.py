@@ -6,7 +6,15 @@ from numpy.typing import NDArray
 from village_sim.kernels.air import give_off, inhales, room_of_spot
 from village_sim.kernels.compiling import called, index, inlined, kernel, new_rows, whole
 from village_sim.kernels.days import evening, morning
-from village_sim.kernels.disease import infect, renew_air, renew_exposure, room_at, transmits
+from village_sim.kernels.disease import (
+    chance_draw,
+    highest_factor,
+    infect,
+    renew_air,
+    renew_exposure,
+    room_at,
+    transmits,
+)
 from village_sim.kernels.disease_state import SUSCEPTIBLE, DiseaseState
 from village_sim.kernels.movement_state import NOBODY, Row, Rows
 from village_sim.kernels.prefetching import prefetch
@@ -44,6 +52,8 @@ def _list_spreaders(epidemic: DiseaseState, diaries: Rows, spreaders: NDArray[np
     """List the cases who may get a chance today, and spend the day's exposure for the others."""
     rules, progress, count = epidemic.rules.village[0], epidemic.progress[0], 0
     for slot in range(progress.ongoing):
+        prefetch(diaries, whole(epidemic.cases[index(epidemic.ongoing[index(slot)])].person))
+    for slot in range(progress.ongoing):
         number = spreaders[index(count)] = epidemic.ongoing[index(slot)]
         case = epidemic.cases[index(number)]
         if _is_harmless_today(rules, case, progress.day):
@@ -52,7 +62,24 @@ def _list_spreaders(epidemic: DiseaseState, diaries: Rows, spreaders: NDArray[np
         has_chance = whole((case.exposure_left < samples) | rules.air)
         case.exposure_left -= samples * (1 - has_chance)
         count += has_chance
+    listed, count = count, 0
+    for slot in range(listed):
+        number = spreaders[index(count)] = spreaders[index(slot)]
+        case = epidemic.cases[index(number)]
+        samples = whole(diaries[index(case.person)].samples)
+        has_chance = whole(_has_chance(epidemic, case, samples) | rules.air)
+        case.exposure_left -= samples * (1 - has_chance)
+        count += has_chance
     return count
+
+
+@inlined
+def _has_chance(epidemic: DiseaseState, case: Row, samples: int) -> bool:
+    """Pass over the chances that fail whoever is met, which spares a look at the recording."""
+    highest = highest_factor(epidemic, case, epidemic.progress[0].day)
+    while highest < 1 and case.exposure_left < samples and chance_draw(epidemic, case) >= highest:
+        renew_exposure(epidemic, case)
+    return case.exposure_left < samples
 
 
 @inlined
@@ -109,7 +136,7 @@ def _meet(epidemic: DiseaseState, playback: Playback, case: Row, due: Rows, wait
     """Add to `due` the infections of a case's neighbours of today, and return how many now wait."""
     day, recording, who = epidemic.progress[0].day, playback.recording, whole(case.person)
     diary = recording.diaries[index(playback.days[index(day)].recorded), index(who)]
-    while case.exposure_left < diary.samples:
+    while _has_chance(epidemic, case, whole(diary.samples)):
         row, sample = _find_sample(recording, diary, int(case.exposure_left))
         meeting = recording.meetings[row]
         if took_place(playback, recording, day, who, meeting, sample):
@@ -117,6 +144,8 @@ def _meet(epidemic: DiseaseState, playback: Playback, case: Row, due: Rows, wait
             time = day + sample / epidemic.rules.village[0].samples_per_day
             if transmits(epidemic, case, target, time, cell):
                 waiting = push(due, waiting, time, target, who, cell, whole(Route.NEAR.value))
+                theirs = recording.diaries[index(playback.days[index(day)].recorded), index(target)]
+                _prefetch_meetings(recording, theirs)
         renew_exposure(epidemic, case)
     case.exposure_left -= diary.samples
     return waiting
@@ -137,6 +166,10 @@ def _play_day(
         if slot < count:
             soon = epidemic.cases[index(spreaders[index(min(slot + _CASES_AHEAD, count - 1))])]
             _prefetch_meetings(recording, diaries[index(soon.person)])
+            if rules.air:
+                first_visit = recording.first_visit[playback.days[index(progress.day)].recorded]
+                for line in range(2):
+                    prefetch(recording.visits, whole(first_visit[index(soon.person)]) + 3 * line)
             case = epidemic.cases[index(spreaders[index(slot)])]
             slot += 1
         else:
@@ -144,7 +177,6 @@ def _play_day(
             target, cell = whole(first.target), whole(first.cell)
             if epidemic.people[index(target)].case != SUSCEPTIBLE:
                 continue
-            _prefetch_meetings(recording, diaries[index(target)])
             place = whole(room_at(epidemic, cell).place)
             infect(
                 epidemic, target, first.time, whole(first.source), cell, place, whole(first.route)

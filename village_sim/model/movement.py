@@ -115,8 +115,12 @@ class Movement:
             pairings, first_visit, visits, self.crowd.habits, max(float(activity), 1e-9)
         )
         order = np.argsort(visits["spot"].astype(np.int64) << 16 | visits["arrived"])
+        at_spot = np.searchsorted(visits["spot"][order], np.arange(len(self.grounds.spots) + 1))
         day = self.recorded_day(levels)._replace(
-            first_visit=first_visit[None], visits=visits, by_spot=order.astype(np.uint32)
+            first_visit=first_visit[None],
+            visits=visits,
+            by_spot=order.astype(np.uint32),
+            first_at_spot=at_spot.astype(np.uint32)[None],
         )
         return day, samples
 
@@ -138,6 +142,7 @@ def recording_of(number: int, **arrays: Any) -> Recording:
         "first_visit": np.zeros((0, 0), np.uint32),
         "visits": np.zeros(0, VISIT),
         "by_spot": np.zeros(0, np.uint32),
+        "first_at_spot": np.zeros((0, 0), np.uint32),
     }
     views: dict[str, Any] = {name: array.view() for name, array in (empty | arrays).items()}
     for view in views.values():

@@ -33,7 +33,8 @@ FEWEST_DAYS = 28
 _TOLERANCE = 0.015  # of the filter's contacts, beyond the chance in a trial
 _TOLERATED_MINUTES = 0.1  # of waiting, a person a day
 _KINDS: dict[str, np.dtype] = {"diaries": DIARY, "meetings": MEETING, "visits": VISIT}
-_KINDS |= dict.fromkeys(("first_visit", "by_spot"), np.dtype(np.uint32))
+_ROWS_OF_VISITS = ("first_visit", "by_spot", "first_at_spot")
+_KINDS |= dict.fromkeys(_ROWS_OF_VISITS, np.dtype(np.uint32))
 
 
 class Measured(NamedTuple):
@@ -90,7 +91,7 @@ def record(scenario: Scenario, activity: float, progress: Progress = silent) -> 
         "recording", key, lambda: _walked(scenario, rung, days, True, progress, task), progress
     )
     arrays = {name: entry.arrays[name].view(kind) for name, kind in _KINDS.items()}
-    for name in ("diaries", "first_visit"):
+    for name in ("diaries", "first_visit", "first_at_spot"):
         arrays[name] = arrays[name].reshape(days, -1)
     return Recorded(recording_of(zlib.crc32(repr(key).encode()), **arrays), _measured(entry))
 
@@ -182,9 +183,8 @@ def _append(stored: dict[str, bytearray], day: Recording) -> None:
     """Add a day, with its rows numbered on from those of the days before."""
     visits, diaries = np.uint32(len(stored["visits"]) // VISIT.itemsize), day.diaries.copy()
     diaries["first"] += len(stored["meetings"]) // MEETING.itemsize
-    shifted = day._replace(
-        diaries=diaries, first_visit=day.first_visit + visits, by_spot=day.by_spot + visits
-    )
+    rows = {name: getattr(day, name) + visits for name in _ROWS_OF_VISITS}
+    shifted = day._replace(diaries=diaries, **rows)
     for name, content in stored.items():
         content.extend(getattr(shifted, name).ravel().view(np.uint8).data)
 

@@ -1,7 +1,7 @@
 """The night in a shared room, which is off the grid. Those in quarantine share it too."""
 
 from village_sim.kernels.compiling import called, index, inlined, whole
-from village_sim.kernels.disease import infect, stage_factor, susceptibility
+from village_sim.kernels.disease import highest_factor, infect, stage_factor, susceptibility
 from village_sim.kernels.disease_state import DiseaseState, cohort_of, group_of, is_at_large
 from village_sim.kernels.movement_state import NOBODY
 from village_sim.kernels.random import exponential, uniform
@@ -31,7 +31,7 @@ def spend_night(epidemic: DiseaseState, day: int) -> None:
         case = epidemic.cases[index(epidemic.ongoing[index(slot)])]
         slot += 1
         who = whole(case.person)
-        if case.removed_at <= day or hazard * case.strength == 0:
+        if hazard * case.strength * highest_factor(epidemic, case, day) <= 0:
             continue
         # One process for all the beds of a room, so that a quiet night costs one draw.
         gap = NIGHT_DAYS / (hazard * case.strength * (rules.room_size - 1))

@@ -4,6 +4,8 @@ Only the cases are tested one by one. The false positives are drawn directly, an
 counted by arithmetic.
 """
 
+import numpy as np
+
 from village_sim.kernels.compiling import called, index, inlined, whole
 from village_sim.kernels.confinement import is_known_case, isolate, sensitivity
 from village_sim.kernels.disease_state import (
@@ -12,6 +14,7 @@ from village_sim.kernels.disease_state import (
     is_at_large,
     is_expected,
     today_of,
+    watched_at,
 )
 from village_sim.kernels.random import below, skip, uniform
 from village_sim.kernels.states import Purpose
@@ -47,14 +50,14 @@ def test_everyone_due(epidemic: DiseaseState, day: int) -> None:
 @inlined
 def _is_on_rota(epidemic: DiseaseState, who: int, turn: int) -> bool:
     cycle = group_of(epidemic, who).cycle
-    return cycle > 0 and (who + turn) % cycle == 0
+    return cycle > 0 and np.uint32(who + turn) % np.uint32(cycle) == 0
 
 
 @inlined
 def _is_tested(epidemic: DiseaseState, who: int, now: float, turn: int) -> bool:
     person = epidemic.people[index(who)]
     is_contact = person.tested_from <= now < person.tested_until
-    return (is_contact or _is_on_rota(epidemic, who, turn)) and is_at_large(person, now)
+    return (is_contact | _is_on_rota(epidemic, who, turn)) & is_at_large(person, now)
 
 
 @inlined
@@ -66,7 +69,7 @@ def _count_tests(epidemic: DiseaseState, day: int, turn: int) -> None:
             due = (cohort.end - 1 + turn) // cycle - (cohort.first - 1 + turn) // cycle
             epidemic.ledger[day + 1, cohort.group].tests += due
     for slot in range(epidemic.progress[0].watched):
-        who = whole(epidemic.watched[index(slot)])
+        who = watched_at(epidemic, slot)
         tested = _is_tested(epidemic, who, float(day), turn)
-        counted = _is_on_rota(epidemic, who, turn) and is_expected(epidemic, who, day)
+        counted = _is_on_rota(epidemic, who, turn) & is_expected(epidemic, who, day)
         today_of(epidemic, who).tests += whole(tested) - whole(counted)
