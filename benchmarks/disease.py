@@ -48,7 +48,9 @@ def course() -> None:
 
     def released(curve: str, cycle: int, **testing: object) -> str:
         keys = {"viral_load.preset": curve, "response.test_cycle_days": cycle, "testing": testing}
-        return "{:.1f}% after {:.1f} days".format(*experiments.on_release(keys))
+        return "{:.1f}% after {:.1f} days".format(
+            *experiments.on_release(keys, or_later="release" in testing)
+        )
 
     rows = (
         [*how, *(released(*how, isolation_days=n) for n in (5, 7, 10))]

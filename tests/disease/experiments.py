@@ -59,8 +59,8 @@ def positive_on(day, keys, runs=5):
     return np.mean(found) / 20
 
 
-def on_release(keys, runs=5):
-    """Return the percentage still infectious on release, and the mean stay."""
+def on_release(keys, runs=5, or_later=False):
+    """Return the percentage infectious on release, or also those yet to be, and the mean stay."""
     stays = []
     for run in first_generation("small", harmless({"days": 15} | keys), runs):
         persons = run.persons[run.cases["person"]]
@@ -68,7 +68,8 @@ def on_release(keys, runs=5):
         rows += [run.cases["onset_at"], run.cases["removed_at"]]
         stays.append(np.array(rows)[:, np.isfinite(rows[0])])
     start, end, onset, clear = np.hstack(stays)
-    return 100 * np.mean((onset <= end) & (end < clear)), np.mean(end - start)
+    infectious = (np.maximum(onset, end) < clear) & (or_later | (onset <= end))
+    return 100 * np.mean(infectious), np.mean(end - start)
 
 
 ARRIVALS = SILENT | {

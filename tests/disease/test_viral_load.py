@@ -38,7 +38,7 @@ def test_still_infectious_on_release(days, expected):
 
 def test_release_by_antigen_tests():
     testing = {"release": "negative", "release_kind": "antigen", "swab": 0.9}
-    share, stay = experiments.on_release(DAILY | {"testing": testing})
+    share, stay = experiments.on_release(DAILY | {"testing": testing}, or_later=True)
     assert (share, stay) == (pytest.approx(1.7, abs=0.6), pytest.approx(7.7, abs=0.2))
 
 
