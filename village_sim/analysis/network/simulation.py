@@ -96,6 +96,7 @@ def large_outbreak(
     cascade from every person.
     """
     graph = sparse.csr_array((np.ones(sources.size), (sources, targets)), shape=(people, people))
+    graph.sum_duplicates()  # SciPy 1.13.0 leaves them, and its search then never ends
     _, groups = csgraph.connected_components(graph, connection="strong")
     sizes = np.bincount(groups)
     if sizes.max() < 3:  # two people who would infect each other are no chain
