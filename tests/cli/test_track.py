@@ -95,7 +95,7 @@ def test_bad_input_gets_a_message_and_leaves_nothing(cli, options, message):
 
 def test_measured_rates_of_china(china):
     summary, rates = china(), table("rates")
-    assert rates.loc["2020-03-01", ["beta", "gamma"]].round(6).tolist() == [0.003828, 0.084926]
+    assert rates[["beta", "gamma"]].round(6).loc["2020-03-01"].tolist() == [0.003828, 0.084926]
     assert rates.loc["2020-02-16":"2020-02-17", "re"].round(4).tolist() == [1.0454, 0.8923]
     assert summary["settings"]["start"] == "2020-01-27"
     assert summary["turning_point"] == "2020-02-17"

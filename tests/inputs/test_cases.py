@@ -1,6 +1,6 @@
 from datetime import date
 
-import numpy as np
+import pandas as pd
 import pytest
 
 from village_sim.errors import InputError
@@ -47,7 +47,7 @@ def test_long_layouts_newest_day_first(read, layout):
     cases = read("\n".join([header, *(row.format(*day) for day in reversed(DAYS))]))
     series = cases.series(cases.find("KOR"))
     assert cases.layout == layout
-    assert series["confirmed"].to_dict() == {np.datetime64(f"2020-03-{d}"): t for d, _, t in DAYS}
+    assert series["confirmed"].to_dict() == {pd.Timestamp(f"2020-03-{d}"): t for d, _, t in DAYS}
     assert series["new_cases"].tolist()[1:] == [3, 1]
 
 

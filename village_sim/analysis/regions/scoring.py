@@ -38,6 +38,8 @@ def cluster(z_scores: pd.DataFrame, scores: pd.Series) -> tuple[pd.Series, NDArr
     Identical regions are never split, so there may be fewer than three.
     """
     linkage = hierarchy.linkage(pdist(z_scores, "sqeuclidean"), method="average")
-    groups = pd.Series(hierarchy.fcluster(linkage, len(LEVELS), "maxclust"), index=scores.index)
+    # SciPy 1.13's "maxclust" would make one cluster of three regions.
+    height = linkage[: 1 - len(LEVELS), 2].max(initial=0)
+    groups = pd.Series(hierarchy.fcluster(linkage, height, "distance"), index=scores.index)
     order = scores.groupby(groups).mean().sort_values().index
     return groups.map(dict(zip(order, LEVELS, strict=False))), linkage

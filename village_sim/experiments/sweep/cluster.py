@@ -101,6 +101,7 @@ class Cluster:
             dashboard_address=None,
             # Even with no dashboard, the scheduler opens an HTTP port: by default 8787.
             scheduler_kwargs={"dashboard_address": f"{_LOOPBACK}:0"},
+            worker_dashboard_address=f"{_LOOPBACK}:0",  # older Dask would listen on every address
             memory_limit=0,  # Dask would count the shared recordings against every worker
             silence_logs=logging.CRITICAL,
         )
