@@ -51,6 +51,7 @@ class VillageModel(mesa.Model):
     """
 
     running: bool
+    scenario: Any = None  # Mesa's own, which SolaraViz would pass in place of ours on Reset
 
     def __init__(
         self,
@@ -87,7 +88,7 @@ class VillageModel(mesa.Model):
         self._snapshot: Snapshot | None = None
         self._ready = False  # Mesa's constructor must not set off building the agents
         super().__init__(rng=[settings.seed, abs(replicate)] if replicate else settings.seed)
-        self._ready = True
+        self._ready, self.scenario = True, None
         self.interventions = [interventions] if callable(interventions) else list(interventions)
         self.behaviours = [behaviours] if callable(behaviours) else list(behaviours)
         self.datacollector = mesa.DataCollector(
