@@ -153,7 +153,7 @@ def test_help_loads_no_heavy_library():
     assert finished.returncode == 0, finished.stderr
     loaded = set(finished.stdout.split())
     assert "typer" in loaded
-    assert not loaded & {"mesa", "numba", "numpy", "pandas", "matplotlib", "pygame"}
+    assert not loaded & {"mesa", "numba", "numpy", "pandas", "matplotlib", "pygame", "pydantic"}
 
 
 def test_the_public_names():

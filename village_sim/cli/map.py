@@ -9,7 +9,6 @@ from village_sim.cli.delivery import forward
 from village_sim.cli.options import Force, Out
 from village_sim.cli.scenario_options import Includes, ScenarioName, Seed, Settings
 from village_sim.cli.terminal import say, typed
-from village_sim.scenario.saving import MAP_FILE, SCENARIO_FILE
 
 
 def _which(what: str) -> Any:
@@ -44,4 +43,6 @@ def command(
 ) -> None:
     """Check a scenario's map, or import a real site, and write it as a picture and as text."""
     folder = forward("map", locals())
+    from village_sim.scenario.saving import MAP_FILE, SCENARIO_FILE
+
     say(f"Edit {folder / MAP_FILE}, then: village-sim run {typed(folder / SCENARIO_FILE)}")
