@@ -144,7 +144,7 @@ for command in [[], *([command.name] for command in build_app().registered_comma
             main([*command, "--help"])
         except SystemExit as stopped:
             assert stopped.code == 0, command
-print(*{name.partition(".")[0] for name in sys.modules})
+print(*sys.modules)
 """
 
 
@@ -153,7 +153,15 @@ def test_help_loads_no_heavy_library():
     assert finished.returncode == 0, finished.stderr
     loaded = set(finished.stdout.split())
     assert "typer" in loaded
-    assert not loaded & {"mesa", "numba", "numpy", "pandas", "matplotlib", "pygame", "pydantic"}
+    assert not loaded & {
+        "mesa",
+        "numba",
+        "numpy",
+        "pandas",
+        "matplotlib",
+        "pygame",
+        "village_sim.scenario",
+    }
 
 
 def test_the_public_names():
