@@ -18,6 +18,7 @@ from village_sim.kernels.prefetching import prefetch
 MEETING = np.dtype([("bits", "u8"), ("level", "u1")])
 _CELL, _START, _LENGTH = 21, 45, 58
 LONGEST_MEETING = 63
+MEETINGS_A_CACHE_LINE = 64 // MEETING.itemsize
 LEVELS = 256
 # Where one person's meetings of one day are, and their total length.
 DIARY = np.dtype([("first", "u4"), ("count", "u2"), ("samples", "u2")])

@@ -20,6 +20,7 @@ from village_sim.kernels.movement_state import NOBODY, Row, Rows
 from village_sim.kernels.prefetching import prefetch
 from village_sim.kernels.queue import DUE, pop_earliest, push
 from village_sim.kernels.recording import (
+    MEETINGS_A_CACHE_LINE,
     Playback,
     Recording,
     cell_of,
@@ -34,7 +35,6 @@ from village_sim.kernels.states import Route
 
 _DUE_PER_PERSON = 8
 _CASES_AHEAD = 6
-_MEETINGS_A_CACHE_LINE = 7
 
 
 @inlined
@@ -90,7 +90,7 @@ def _is_harmless_today(rules: Row, case: Row, day: int) -> bool:
 @inlined
 def _prefetch_meetings(recording: Recording, diary: Row) -> None:
     prefetch(recording.meetings, whole(diary.first))
-    prefetch(recording.meetings, whole(diary.first) + _MEETINGS_A_CACHE_LINE)
+    prefetch(recording.meetings, whole(diary.first) + MEETINGS_A_CACHE_LINE)
 
 
 @inlined

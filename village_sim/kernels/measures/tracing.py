@@ -16,6 +16,7 @@ from village_sim.kernels.measures.roommates import NIGHT_DAYS, room_of
 from village_sim.kernels.prefetching import prefetch
 from village_sim.kernels.random import uniform
 from village_sim.kernels.recording import (
+    MEETINGS_A_CACHE_LINE,
     Playback,
     Recording,
     length_of,
@@ -26,7 +27,6 @@ from village_sim.kernels.recording import (
 from village_sim.kernels.states import Purpose
 
 _SHORTLISTED = 2.0**-20  # in place of no time together
-_MEETINGS_A_CACHE_LINE = 7
 
 
 @called
@@ -71,7 +71,7 @@ def _add_up(epidemic: DiseaseState, playback: Playback, who: int, since: float, 
     days = range(whole(since), min(day, math.ceil(until)))
     for past in days:
         recording, first, end = _meetings_on(playback, who, past)
-        for row in range(first, end + _MEETINGS_A_CACHE_LINE, _MEETINGS_A_CACHE_LINE):
+        for row in range(first, end + MEETINGS_A_CACHE_LINE, MEETINGS_A_CACHE_LINE):
             prefetch(recording.meetings, row)
     met, listed = _add_nights(epidemic, playback, who, since, until, whole(0)), whole(0)
     for past in days:
@@ -81,14 +81,12 @@ def _add_up(epidemic: DiseaseState, playback: Playback, who: int, since: float, 
             may_be = meeting.level <= playback.days[index(past)].dropped_above
             met = _note(together, playback.met, met, other_of(meeting), length_of(meeting) * may_be)
     for row in range(met):
-        other = playback.met[index(listed)] = playback.met[index(row)]
-        is_long = together[index(other)] >= _close(epidemic)
-        together[index(other)] = 0
-        listed += is_long
-    for row in range(listed):
         other = whole(playback.met[index(row)])
-        together[index(other)] = _SHORTLISTED * _is_found(epidemic, other, who)
-        prefetch(epidemic.people, other)
+        is_long, together[index(other)] = together[index(other)] >= _close(epidemic), 0
+        if is_long and _is_found(epidemic, other, who):
+            playback.met[index(listed)], together[index(other)] = other, _SHORTLISTED
+            listed += 1
+            prefetch(epidemic.people, other)
     for past in days:
         _add_day(epidemic, playback, who, past, since)
     return _add_nights(epidemic, playback, who, since, until, listed)
