@@ -30,7 +30,7 @@ from village_sim.model.walk import Walk
 from village_sim.progress import Progress
 from village_sim.results.run import RunResult
 from village_sim.scenario import Scenario
-from village_sim.scenario.measures import Arrivals
+from village_sim.scenario.arrivals import Arrivals
 from village_sim.scenario.policy import possible_policies
 
 MOST_TRANSMISSIONS = 2_000_000

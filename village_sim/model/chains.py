@@ -22,10 +22,10 @@ from village_sim.model.threads import map_in_threads
 from village_sim.model.walk import WalkEngine
 from village_sim.progress import Progress
 from village_sim.scenario import Scenario
+from village_sim.scenario.arrivals import Arrivals, Delegation, Staff
 from village_sim.scenario.fields import about
 from village_sim.scenario.groups import RESIDENTS
 from village_sim.scenario.limits import MAX_DAYS, MAX_REPLICATES
-from village_sim.scenario.measures import Arrivals, Delegation, Staff
 
 Prepare: TypeAlias = Callable[[Scenario, int], ReplayEngine | WalkEngine]
 """Returns the engine of a scenario in which only so many generations transmit."""

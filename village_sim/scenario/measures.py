@@ -1,19 +1,26 @@
 """The parameters of measures beyond isolation strength and test cycle. All are off by default."""
 
 import math
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field
 
 from village_sim.scenario.about import SHARE, About
+from village_sim.scenario.arrivals import Arrivals, Staff
 from village_sim.scenario.limits import MAX_DAYS, MAX_POPULATION
-from village_sim.scenario.parameters import Day, InForce, Lowered, Parameters, Share, percent
+from village_sim.scenario.parameters import (
+    InForce,
+    Lowered,
+    Parameters,
+    Share,
+    TestKind,
+    percent,
+)
 
 _EARLIER = ("response", "opening")
 RELEASE_IS_HARMLESS = (
     "Without viral load a released case is never infectious, so early release looks harmless."
 )
-_ABROAD = "Exit screening protects the places that people go home to, which the model leaves out."
 MASKS_ARE_FLATTERED = "The model lets a mask work while its wearer eats, which no real mask does."
 BUSES_ARE_EMPTY = "Without transport.buses nobody meets on a bus, so an open bus looks harmless."
 SPACING_IS_FLATTERED = (
@@ -27,7 +34,6 @@ def _as_list(value: Any) -> Any:
 
 
 Start = Annotated[Literal["opening", "response"], Lowered]
-TestKind = Annotated[Literal["pcr", "antigen"], Lowered]
 Facility = Annotated[Literal["dining", "training", "plaza", "bus"], Lowered]
 
 
@@ -150,118 +156,6 @@ class Tracing(Parameters):
                     f"{'daily tests' if self.daily_tests else 'quarantine'} for "
                     f"{self.quarantine_days:g} days; from the {self.start}"
                 ),
-            )
-
-
-class Delegation(Parameters):
-    """One team."""
-
-    named_by = "country"
-
-    country: Annotated[str, About("Country", example="Norway")] = Field(min_length=1)
-    """Its name."""
-    people: Annotated[int, About("People", moves=True, example=200)] = Field(
-        ge=1, le=MAX_POPULATION
-    )
-    """Its size. All sizes are scaled together to fill `population`."""
-    prevalence: Annotated[Share | None, About("Infected on arrival", SHARE, example=0.01)] = None
-    """Share infected on arrival. Left out, `arrivals.prevalence`."""
-    arrival_day: Annotated[Day | None, About("Arrival day")] = None
-    """Left out, a day between `arrivals.first_day` and `arrivals.last_day`."""
-    departure_day: Annotated[Day | None, About("Departure day")] = None
-    """Left out, `arrivals.stay_days` after arrival."""
-
-    @model_validator(mode="after")
-    def _leaves_after_arriving(self) -> Self:
-        if self.departure_day is not None and self.departure_day <= (self.arrival_day or 0):
-            raise ValueError("departure_day must be after arrival_day")
-        return self
-
-
-class Arrivals(Parameters):
-    """Who comes, when, how many of them are infected, and when they go home."""
-
-    table: Annotated[str | None, About("Arrivals table", moves=True, example="beijing-2022")] = None
-    """A bundled table's name, or a file from `village-sim arrivals`: fills `delegations`."""
-    delegations: Annotated[tuple[Delegation, ...], About("Delegation", moves=True)] = ()
-    """The teams, as `[[arrivals.delegations]]`. Left out, 200 unnamed ones of varied size."""
-    prevalence: Annotated[Share, About("Infected on arrival", SHARE)] = 0.0
-    """Share infected on arrival, for delegations without their own."""
-    prevalence_factor: Annotated[float, About("Factor on arrivals' prevalence")] = Field(
-        default=1, ge=0, le=1_000
-    )
-    """Multiplies every delegation's prevalence, as where reported cases understate it."""
-    first_day: Annotated[Day, About("First day of arrivals")] = 0
-    """Delegations arrive on days spread evenly from this one..."""
-    last_day: Annotated[Day, About("Last day of arrivals")] = 0
-    """...to this one."""
-    stay_days: Annotated[int | None, About("Stay", "days", example=21)] = Field(
-        default=None, ge=1, le=MAX_DAYS
-    )
-    """Length of a delegation's stay. Left out, until closing."""
-    entry_screening: Annotated[bool, About("Entry screening", stricter="higher", live=True)] = False
-    """Test people as they arrive, and isolate the positives before they enter."""
-    exit_screening: Annotated[
-        bool, About("Exit screening", stricter="higher", live=True, blind_spot=_ABROAD)
-    ] = False
-    """Test people as they leave, and hold the positives back."""
-    test_days_before: Annotated[
-        float | None,
-        About("Test before departure", "days", "lower", live=True, unset=math.inf, example=3),
-    ] = Field(default=None, ge=0, le=30)
-    """Test people so long before they set out. The positives stay at home."""
-    screening_kind: Annotated[
-        TestKind | None, About("Test for travellers", live=True, example="pcr")
-    ] = None
-    """The test for these three. Left out, `testing.kind`."""
-
-    def in_force(self) -> InForce:
-        """Yield imports, travel and screening."""
-        if any(team.prevalence for team in self.delegations):
-            yield "infected arrivals", "by delegation"
-        elif self.prevalence:
-            yield "infected arrivals", f"{percent(self.prevalence)} of people"
-        travel = "arrivals and departures over time"
-        if any(team.arrival_day or team.departure_day for team in self.delegations):
-            yield travel, "by delegation"
-        elif self.last_day or self.stay_days:
-            stay = f"for {self.stay_days} days" if self.stay_days else "until closing"
-            yield travel, f"arriving on days {self.first_day} to {self.last_day}, staying {stay}"
-        when = ["before setting out"] * (self.test_days_before is not None)
-        if (
-            when := when
-            + ["on arrival"] * self.entry_screening
-            + ["on leaving"] * self.exit_screening
-        ):
-            yield "screening at entry or exit", f"a test {' and '.join(when)}"
-
-    @model_validator(mode="after")
-    def _days_in_order(self) -> Self:
-        if self.last_day < self.first_day:
-            raise ValueError(f"last_day must be at least first_day ({self.first_day})")
-        return self
-
-
-class Staff(Parameters):
-    """The host region. If no group commutes, it reaches the village through "Local staff"."""
-
-    prevalence: Annotated[Share, About("Infected in the host region", SHARE, live=True)] = 0.0
-    """Share of the host region infected at any time."""
-    share: Annotated[float, About("Local staff", SHARE, moves=True)] = Field(
-        default=0.1, ge=0, lt=1
-    )
-    """Their share of `population`. They live in the village, and share its routine."""
-    infection_days: Annotated[float, About("Length of an infection in the host region", "days")] = (
-        Field(default=8, ge=1, le=365)
-    )
-    """Turns prevalence into a daily risk: prevalence / infection_days."""
-
-    def in_force(self) -> InForce:
-        """Yield infection from the host region."""
-        if self.prevalence:
-            yield (
-                "infection of local staff",
-                f"from a region with {percent(self.prevalence)} infected",
             )
 
 

@@ -57,6 +57,7 @@ def _lower(value: Any) -> Any:
 
 
 Lowered = BeforeValidator(_lower)
+TestKind = Annotated[Literal["pcr", "antigen"], Lowered]
 Share = Annotated[float, Field(ge=0, le=1)]
 Contacts = Annotated[float, Field(ge=0, le=768)]  # eight neighbours for 24 hours
 Day = Annotated[int, Field(ge=0, le=10 * MAX_DAYS)]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from village_sim.kernels.disease_state import COHORT
 from village_sim.kernels.movement_state import Rows
 from village_sim.scenario import Scenario
-from village_sim.scenario.measures import Arrivals, Delegation
+from village_sim.scenario.arrivals import Arrivals, Delegation
 
 USUAL_SQUAD = 6
 _UNNAMED_DELEGATIONS = 200
