@@ -20,20 +20,12 @@ STORED = Path(__file__).parent / "stored"
 SCENARIO, RESULTS = STORED / "scenario-v1" / "scenario.toml", STORED / "results-v1"
 
 
-def holds(loaded, written):
-    """Later releases may add keys, also inside the items of a list."""
-    if isinstance(written, dict):
-        return all(holds(loaded[key], value) for key, value in written.items())
-    if isinstance(written, list):
-        return all(holds(*pair) for pair in zip(loaded, written, strict=True))
-    return loaded == written
-
-
 @pytest.mark.parametrize("version", [1, 2])
 def test_scenario(version):
     path = STORED / f"scenario-v{version}" / "scenario.toml"
-    written = tomllib.loads(path.read_text(encoding="utf-8"))
-    assert holds(load_scenario(path).model_dump(), written)
+    written = flatten(tomllib.loads(path.read_text(encoding="utf-8")))
+    loaded = flatten(load_scenario(path).model_dump(exclude_none=True))
+    assert written.items() <= loaded.items()
 
 
 def test_map():
