@@ -27,7 +27,7 @@ def format_people(people: float) -> str:
     return "fewer than 1" if 0 < people < 0.5 else f"{math.floor(people + 0.5):,}"
 
 
-def format_chance(chance: float) -> str:
+def format_hedged(chance: float) -> str:
     """Return a chance in whole percent, without claiming certainty."""
     return "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else f"{chance:.0%}"
 

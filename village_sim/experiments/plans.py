@@ -255,7 +255,7 @@ def _differences(scenarios: Sequence[Scenario], names: list[str]) -> pd.DataFram
 
 
 def _blind_spots(scenarios: Sequence[Scenario], keys: list[str]) -> dict[str, str]:
-    notes = {}
+    notes, all_settings = {}, [settings_of(scenario) for scenario in scenarios]
     for key in filter(route, keys):
         if not (found := about(key)).blind_spot:
             continue
@@ -264,7 +264,7 @@ def _blind_spots(scenarios: Sequence[Scenario], keys: list[str]) -> dict[str, st
         )
         values = [
             settings.get(key)
-            for scenario, settings in zip(scenarios, map(settings_of, scenarios), strict=True)
+            for scenario, settings in zip(scenarios, all_settings, strict=True)
             if not found.matters_if or getattr(scenario, found.matters_if)
         ]
         if found.blind_to:

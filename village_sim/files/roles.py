@@ -79,8 +79,9 @@ def date_column(table: Table, usual: Collection[str]) -> str:
     dated = [name for name in table.columns if holds_dates(table, name)]
     ends = [name for name in dated if words(name) & {"end", "ending", "to", "onset"}]
     weeks = [name for name in table.columns if words(name) >= {"year", "week"}]
-    serials = [name for name in table.columns if _share(table, name, _SERIAL.fullmatch) == 1]
-    for candidates in (dated, ends, weeks, [name for name in serials if words(name) & DATE_WORDS]):
+    timed = (name for name in table.columns if words(name) & DATE_WORDS)
+    serials = [name for name in timed if _share(table, name, _SERIAL.fullmatch) == 1]
+    for candidates in (dated, ends, weeks, serials):
         if len(candidates) == 1:
             return candidates[0]
     raise unclear(table, "date", "which column holds the date or the day", dated)

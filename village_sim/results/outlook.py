@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from village_render.formats import format_chance
+from village_render.formats import format_hedged
 from village_sim.results.result import Result
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ class OutlookResult(Result):
         return (
             f"With no change, expect {expect}. About {facts['undetected']['median']:,} people are "
             "infected and not yet found, and the chance that the outbreak is growing is "
-            f"{format_chance(facts['chance_growing'])}."
+            f"{format_hedged(facts['chance_growing'])}."
         )
 
     def brief(self) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from village_render.formats import format_chance
+from village_render.formats import format_hedged
 from village_render.pages.infer import TITLES
 from village_render.plots.infer import plot_fitted_counts
 from village_render.plots.plans import plot_outlook
@@ -21,7 +21,7 @@ def totals_table(summary: Mapping[str, Any]) -> pd.DataFrame:
     spell = "{median:,} ({low:,}\N{NO-BREAK SPACE}to\N{NO-BREAK SPACE}{high:,})".format_map
     return pd.DataFrame(
         {"Plan": plan, **{label: spell(totals[name]) for name, label in _TOTALS.items()}}
-        | {"Chance ℜ > 1": format_chance(totals["chance_growing"])}
+        | {"Chance ℜ > 1": format_hedged(totals["chance_growing"])}
         for plan, totals in summary["by_plan"].items()
     )
 
