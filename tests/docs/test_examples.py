@@ -13,9 +13,11 @@ from pathlib import Path
 import pytest
 import typer
 
-from scripts.scenario_reference import PAGE, current_page
 from tests.tiny import skip_drawing
 from village_sim.cli.main import build_app
+from village_sim.scenario.fields import route
+from village_sim.scenario.schema import Scenario
+from village_sim.scenario.template import is_section
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
@@ -79,5 +81,14 @@ def test_the_links_lead_somewhere(page):
             assert anchor in {re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings}, target
 
 
-def test_the_scenario_reference_is_current():
-    assert PAGE.read_text(encoding="utf-8") == current_page(), "run scripts/scenario_reference.py"
+def test_the_guide_to_the_tables_names_every_one():
+    tables = {name for name, field in Scenario.model_fields.items() if is_section(field)}
+    assert tables <= set(re.findall(r"`\[+(\w+)\]+`", text_of("scenarios.md")))
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_the_keys_exist(page):
+    for key in re.findall(r"`(\w+(?:\.\w+)+)[`= ]", text_of(page)):
+        is_a_file = key.endswith((".csv", ".toml", ".json", ".html", ".py", ".txt", ".journal"))
+        if key.partition(".")[0] in Scenario.model_fields and not is_a_file:
+            assert route(key), key

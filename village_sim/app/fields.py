@@ -1,17 +1,15 @@
 """A key of the scenario as a field of a form: its label, range and help, and what was typed."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Annotated, Any, Literal, get_args, get_origin
-
-from pydantic.fields import FieldInfo
+from typing import Any, Literal, get_args, get_origin
 
 from village_sim.errors import InputError
 from village_sim.scenario import Scenario
 from village_sim.scenario.about import SHARE, about_field
-from village_sim.scenario.fields import about, route, table_of
+from village_sim.scenario.fields import about, route, table_of, type_parts
 from village_sim.scenario.keys import parse_value
 from village_sim.scenario.links import LINKS
 from village_sim.scenario.parameters import Parameters
@@ -121,7 +119,7 @@ def field_of(key: str) -> Field:
     if not steps or steps[-1].table or key != key.lower() or not _is_edited(key):
         raise InputError(f"The page cannot set '{key[:80]}'.")
     info = steps[-1].field
-    own, parts = about_field(steps[-1].name, info), [*_parts(info.annotation), *_parts(info)]
+    own, parts = about_field(steps[-1].name, info), type_parts(info)
     words = [str(word) for part in parts if get_origin(part) is Literal for word in get_args(part)]
     words += ["True", "False"] if bool in parts else []
     if any(get_origin(part) is tuple for part in parts):
@@ -154,18 +152,6 @@ def _is_edited(key: str) -> bool:
     """Return whether a key is neither bulky, nor a link, nor among the keys that a `set` holds."""
     steps = route(key)
     return key not in NOT_EDITED and all(step.field.annotation != dict[str, Any] for step in steps)
-
-
-def _parts(annotation: Any) -> Iterator[Any]:
-    """Yield a type and all that is inside it: the members of unions, and constraints."""
-    yield annotation
-    if isinstance(annotation, FieldInfo):
-        inner = annotation.metadata
-    else:
-        inner = [] if get_origin(annotation) is Literal else list(get_args(annotation))
-    for part in inner:
-        if get_origin(annotation) is Annotated or part is not Ellipsis:
-            yield from _parts(part)
 
 
 def keys_of(table: str = "") -> list[str]:

@@ -22,7 +22,8 @@ from village_sim.errors import InputError
 COMMANDS = {
     "Plan an event": ("app", "init", "map", "run", "plans", "outlook"),
     "Reproduce the study": ("watch", "sweep", "compare", "ode", "threshold", "reproduce"),
-    "Look closer": ("sensitivity", "infer", "contacts", "calibrate", "presets", "cache"),
+    "Look closer": ("sensitivity", "infer", "contacts", "calibrate"),
+    "Look something up": ("keys", "presets", "cache"),
     "Country inputs": ("download", "fit", "forecast", "arrivals"),
     "Outside the village": ("track", "network", "regions", "news"),
 }

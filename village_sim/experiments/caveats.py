@@ -7,8 +7,9 @@ from village_sim.meanfield.scope import ode_caveats
 from village_sim.notes import Note
 from village_sim.scenario import Scenario
 from village_sim.scenario.air import QUANTA_ARE_UNCERTAIN
+from village_sim.scenario.facilities import SPACING_IS_FLATTERED
 from village_sim.scenario.links import country_fit
-from village_sim.scenario.measures import MASKS_ARE_FLATTERED, SPACING_IS_FLATTERED
+from village_sim.scenario.measures import MASKS_ARE_FLATTERED
 from village_sim.scenario.policy import possible_policies
 from village_sim.scenario.reference import pathogen_differences
 

@@ -21,9 +21,10 @@ from village_sim.notes import Note
 from village_sim.progress import Progress, silent
 from village_sim.results.threshold import ThresholdResult
 from village_sim.scenario import Scenario, ScenarioLike, load_scenario
+from village_sim.scenario.facilities import Facilities
 from village_sim.scenario.limits import MAX_DAYS
-from village_sim.scenario.measures import Facilities, Teams
 from village_sim.scenario.parameters import cycle_length
+from village_sim.scenario.teams import Teams
 
 DEFAULT_CYCLES = (1, 3, 5, 7, 10)
 MOST_CYCLES = 100

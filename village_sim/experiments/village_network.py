@@ -22,7 +22,8 @@ from village_sim.meanfield.scope import beyond_the_ode
 from village_sim.notes import Note
 from village_sim.progress import Progress
 from village_sim.scenario import Scenario
-from village_sim.scenario.measures import Facilities, Teams
+from village_sim.scenario.facilities import Facilities
+from village_sim.scenario.teams import Teams
 
 _MOST_DAYS = 14  # a case is seldom infectious for longer
 

@@ -16,9 +16,9 @@ from village_sim.model.disease_free import measuring_days, movement_key
 from village_sim.model.recording import measure, recorded_days, trial, usable_rungs
 from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario
-from village_sim.scenario.measures import Teams
 from village_sim.scenario.policy import Policy
 from village_sim.scenario.reference import without_restrictions
+from village_sim.scenario.teams import Teams
 
 CURVE_ACTIVITIES = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
 _NEAR = 0.015  # from this near, one Newton step leaves less error than the measurement has

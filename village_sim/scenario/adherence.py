@@ -23,22 +23,25 @@ _ASKED = needs.Need(
 
 
 class Adherence(Parameters):
-    """Each is drawn once for a person. Those who do not comply go on with their day."""
+    """How many people follow each rule. Those who do not simply go on with their day."""
 
     tests: Annotated[Share, About("Take their tests", SHARE), _DAILY_TESTS, _ONE_BY_ONE] = 1.0
-    """Share who take routine tests and contacts' daily tests. Everyone takes those for travel."""
+    """The share of people who take their routine tests, and their daily tests as a contact.
+    Everyone takes the tests for travel."""
     isolation: Annotated[Share, About("Isolate when positive", SHARE), needs.TESTS, _ONE_BY_ONE] = (
         1.0
     )
-    """Share who isolate after a positive test. For symptoms, see `viral_load.isolating_share`."""
+    """The share of people who isolate after a positive test. For those who isolate on symptoms, see
+    `viral_load.isolating_share`."""
     quarantine: Annotated[
         Share, About("Keep quarantine", SHARE), needs.TRACING, _QUARANTINE, _ONE_BY_ONE
     ] = 1.0
-    """Share of traced contacts who stay in."""
+    """The share of traced contacts who stay in their rooms."""
     masks: Annotated[Share, About("Wear a required mask", SHARE), needs.MASKS, _ONE_BY_ONE] = 1.0
-    """Share of those whom `masks.coverage` asks who wear one properly."""
+    """The share of those asked to wear a mask who wear it properly."""
     all: Annotated[Share | None, About("Adherence", SHARE, example=0.7), _ASKED] = None
-    """One share, in place of all four."""
+    """One share for tests, isolation, quarantine and masks, in place of those four keys. Whether a
+    person complies is still drawn separately for each rule."""
 
     def share(self, part: str) -> float:
         """Return the share who comply with "tests", "isolation", "quarantine" or "masks"."""

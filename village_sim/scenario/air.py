@@ -41,7 +41,7 @@ _AIR, _INDOORS = _or_by_distance(needs.AIR), _or_by_distance(needs.INDOORS)
 
 
 class RoomAir(Parameters):
-    """One room, or all of a kind. What is left out takes the usual value for the kind."""
+    """The air of every room of this kind. Each kind has usual values for the keys left out."""
 
     air_changes: Annotated[
         float | None,
@@ -49,14 +49,14 @@ class RoomAir(Parameters):
         needs.AIR,
         needs.INDOORS,
     ] = Field(default=None, ge=0, le=1_000)
-    """Outdoor air an hour, in room volumes."""
+    """How many times an hour the room's air is replaced with outdoor air."""
     filter_m3_per_hour: Annotated[
         float | None,
         About("Filtered air", "m³ an hour", "higher", live=True, example=2000),
         needs.AIR,
         needs.INDOORS,
     ] = Field(default=None, ge=0, le=1e9)
-    """Clean air from filters, in each room. It removes virus and no CO₂."""
+    """The clean air that filters deliver in each room. They remove virus, but do not lower CO₂."""
     floor_m2_per_person: Annotated[
         Positive | None,
         About("Floor a person", "m²", example=1.5),
@@ -64,7 +64,8 @@ class RoomAir(Parameters):
         _INDOORS,
         _or_by_distance(needs.left_out("volume_m3")),
     ] = None
-    """The volume is seats × this × the height. In an event it also sets the seats' distance."""
+    """The floor area for each seat. The room's volume is this times the seats and the height. In an
+    event it also sets how far apart the seats are."""
     height_m: Annotated[
         Positive | None,
         About("Height", "m", example=6),
@@ -72,30 +73,31 @@ class RoomAir(Parameters):
         needs.INDOORS,
         needs.left_out("volume_m3"),
     ] = None
-    """Of the ceiling."""
+    """The height of the ceiling."""
     volume_m3: Annotated[
         float | None, About("Volume", "m³", example=5000), needs.AIR, needs.INDOORS
     ] = Field(default=None, ge=1, le=1e9)
-    """The volume itself, where it is known."""
+    """The room's volume, if you know it. It replaces the one that follows from the floor area and
+    the height."""
     breathing: Annotated[
         float | None, About("Breathing", "m³ an hour", example=0.51), _AIR, _INDOORS
     ] = Field(default=None, ge=0, le=10)
-    """What each person inhales."""
+    """The air that each person here inhales."""
     activity_factor: Annotated[
         float | None, About("Activity factor", example=4.7), _AIR, _INDOORS
     ] = Field(default=None, ge=0, le=500)
-    """Quanta given off here, relative to rest."""
+    """How many times more virus a case gives off here than at rest, through talking or effort."""
     masks: Annotated[
         bool | None,
         About("Masks kept on", live=True, role="measure", example=False),
         needs.MASKS,
         _NOT_AT_NIGHT,
     ] = None
-    """Whether those who have a mask wear it here. Left out, they do, except in bedrooms."""
+    """Whether those who have a mask wear it here. By default they do, except in bedrooms."""
     outdoors: Annotated[
         bool | None, About("Outdoors", stricter="higher", unset=0, example=True), needs.AIR
     ] = None
-    """Nothing builds up in the air, as on a pitch."""
+    """Whether the place is in the open air, as a pitch is, so that no virus builds up."""
 
     @property
     def given(self) -> dict[str, Any]:
@@ -129,29 +131,32 @@ else:  # a table for each kind of place that has air; `Air` says more of some
 
 
 class Air(_AirByKind):
-    """Infection through shared air, which adds to that between neighbours."""
+    """Infection through the air that people in a room share."""
 
     quanta_per_hour: Annotated[
         float | None, About("Quanta", "an hour", role="pathogen"), _SPREADS
     ] = Field(default=0, ge=0, le=1e4)
-    """Given off by a case at rest. In a study, 0 is off. In an event, it is the whole strength."""
+    """The infectious doses, or quanta, that a resting case gives off. In a study, a value above 0
+    adds spread by air to that between neighbours. In an event, it replaces the pathogen's strength,
+    which otherwise follows from `disease.standard_r0`."""
     share: Annotated[
         float | None,
         About("Share of the dose by air", SHARE, role="pathogen", example=0.4),
         needs.BREATHED,
     ] = Field(default=None, ge=0.01, le=0.99)
-    """In an event: the part of the dose in a full, usual dining hall that comes by its air."""
+    """In an event, the share of the dose in a full, usual dining hall that comes through the room's
+    air. The rest comes from sitting near the case."""
     outdoor_factor: Annotated[
         Share,
         About("Dose outdoors, relative to indoors", role="pathogen"),
         needs.BREATHED,
         _BY_DISTANCE,
     ] = 0.15
-    """In an event: the share of the dose from someone nearby that the wind leaves."""
+    """In an event, the dose from a nearby case outdoors, as a share of the same dose indoors."""
     settling_per_hour: Annotated[
         float, About("Settling and decay", "an hour", role="pathogen"), needs.AIR
     ] = Field(default=0.87, ge=0.01, le=100)
-    """The rate at which quanta are lost without any ventilation."""
+    """The rate at which virus in the air settles or decays, without any ventilation."""
     dining: Annotated[RoomAir, About("Dining hall")] = RoomAir()
     training: Annotated[RoomAir, About("Gym")] = RoomAir()
     bus: Annotated[RoomAir, About("Bus"), needs.BUSES] = RoomAir()

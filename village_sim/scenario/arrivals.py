@@ -29,26 +29,28 @@ _LOCAL_STAFF = needs.Need(
 
 
 class Delegation(Parameters):
-    """One team."""
+    """One team. If none is listed, there are 200 of varied size, or fewer in a small event."""
 
     named_by = "country"
 
     country: Annotated[str, About("Country", example="Norway")] = Field(min_length=1)
-    """Its name."""
+    """The team's name."""
     people: Annotated[int, About("People", moves=True, example=200)] = Field(
         ge=1, le=MAX_POPULATION
     )
-    """Its size. All sizes are scaled together to fill `population`."""
+    """The team's size. All the sizes are scaled together to fill `population`."""
     prevalence: Annotated[
         Share | None,
         About("Infected on arrival", SHARE, example=0.01),
         needs.before_closing("arrival_day"),
     ] = None
-    """Share infected on arrival. Left out, `arrivals.prevalence`."""
+    """The share of the team who are infected on arrival. By default it is `arrivals.prevalence`."""
     arrival_day: Annotated[Day | None, About("Arrival day")] = None
-    """Left out, a day between `arrivals.first_day` and `arrivals.last_day`."""
+    """The day on which the team arrives. By default it lies between `arrivals.first_day` and
+    `arrivals.last_day`."""
     departure_day: Annotated[Day | None, About("Departure day")] = None
-    """Left out, `arrivals.stay_days` after arrival."""
+    """The day on which the team leaves. By default that is `arrivals.stay_days` after it
+    arrives."""
 
     @model_validator(mode="after")
     def _leaves_after_arriving(self) -> Self:
@@ -63,52 +65,57 @@ class Arrivals(Parameters):
     table: Annotated[
         str | None, About("Arrivals table", moves=True, example="beijing-2022", by_disease=True)
     ] = None
-    """A bundled table's name, or a file from `village-sim arrivals`: fills `delegations`."""
+    """The name of a bundled table of teams, or a file that `village-sim arrivals` wrote. It fills
+    `delegations`. `village-sim presets` lists the bundled tables."""
     delegations: Annotated[tuple[Delegation, ...], About("Delegation", moves=True)] = ()
-    """The teams, as `[[arrivals.delegations]]`. Left out, 200 unnamed ones of varied size, or in a
-    small event one for 50 people."""
+    """The teams, each written as `[[arrivals.delegations]]`. By default there are 200 unnamed ones
+    of varied size, or in a small event one for every 50 people."""
     prevalence: Annotated[
         Share,
         About("Infected on arrival", SHARE, by_disease=True),
         needs.for_some_delegation("prevalence"),
     ] = 0.0
-    """Share infected on arrival, for delegations without their own."""
+    """The share of people who are infected on arrival, in teams that have no figure of their own.
+    With viral load, it counts everyone whose load is above 3, so many of them are no longer
+    infectious."""
     prevalence_factor: Annotated[
         float, About("Factor on arrivals' prevalence", by_disease=True), needs.IMPORTS
     ] = Field(default=1, ge=0, le=1_000)
-    """Multiplies every delegation's prevalence, as where reported cases understate it."""
+    """Multiplies every team's prevalence, for example where reported cases understate it."""
     first_day: Annotated[
         Day, About("First day of arrivals"), needs.for_some_delegation("arrival_day")
     ] = 0
-    """Delegations arrive on days spread evenly from this one..."""
+    """The day on which the first teams arrive. Arrivals are spread evenly from it to `last_day`."""
     last_day: Annotated[
         Day, About("Last day of arrivals"), needs.for_some_delegation("arrival_day")
     ] = 0
-    """...to this one."""
+    """The day on which the last teams arrive."""
     stay_days: Annotated[
         int | None,
         About("Stay", "days", example=21),
         needs.for_some_delegation("departure_day"),
         _LEAVING,
     ] = Field(default=None, ge=1, le=MAX_DAYS)
-    """Length of a delegation's stay. Left out, until closing."""
+    """How long each team stays. By default, teams stay until closing."""
     entry_screening: Annotated[bool, About("Entry screening", stricter="higher", live=True)] = False
-    """Test people as they arrive, and isolate the positives before they enter."""
+    """Whether people are tested as they arrive. Those who are positive are isolated before they
+    enter."""
     exit_screening: Annotated[
         bool, About("Exit screening", stricter="higher", live=True, blind_spot=_ABROAD)
     ] = False
-    """Test people as they leave, and hold the positives back."""
+    """Whether people are tested as they leave. Those who are positive are held back."""
     test_days_before: Annotated[
         float | None,
         About("Test before departure", "days", "lower", live=True, unset=math.inf, example=3),
     ] = Field(default=None, ge=0, le=30)
-    """Test people so long before they set out. The positives stay at home."""
+    """Tests people this long before they set out. Those who are positive stay at home."""
     screening_kind: Annotated[
         TestKind | None,
         About("Test for travellers", live=True, example="pcr"),
         needs.SCREENING,
     ] = None
-    """The test for these three. Left out, `testing.kind`."""
+    """The test that is used before departure, on entry and on exit. By default it is
+    `testing.kind`."""
 
     def in_force(self) -> InForce:
         """Yield imports, travel and screening."""
@@ -138,23 +145,26 @@ class Arrivals(Parameters):
 
 
 class Staff(Parameters):
-    """The host region. If no group commutes, it reaches the village through "Local staff"."""
+    """Infection from the region around the site, which commuters or local staff bring in."""
 
     prevalence: Annotated[
         Share, About("Infected in the host region", SHARE, live=True, by_disease=True)
     ] = 0.0
-    """Share of the host region infected at any time."""
+    """The share of the region's people who are infected at any one time. Commuters risk infection
+    there each night. If no group commutes, a group called "Local staff" does."""
     share: Annotated[
         float,
         About("Local staff", SHARE, moves=True),
         needs.key_is_on("staff.prevalence", "there are no local staff"),
         _LOCAL_STAFF,
     ] = Field(default=0.1, ge=0, lt=1)
-    """Their share of `population`. They live in the village, and share its routine."""
+    """The local staff's share of `population`, if no group commutes. They live in the village, and
+    follow its routine."""
     infection_days: Annotated[
         float, About("Length of an infection in the host region", "days"), needs.HOST_REGION
     ] = Field(default=8, ge=1, le=365)
-    """Turns prevalence into a daily risk: prevalence / infection_days."""
+    """How long an infection in the region lasts. The daily risk of catching it there is
+    `prevalence` divided by this."""
 
     def in_force(self) -> InForce:
         """Yield infection from the host region."""

@@ -29,44 +29,49 @@ def dotted(values: Any) -> Any:
 
 
 class Change(Parameters):
-    """A later change of policy, from a day, a date or a trigger. What it leaves out stays."""
+    """A change of policy during the run, on a given day or after a number of detected cases."""
 
     day: Annotated[Day | None, About("Day", example=30)] = None
-    """The day it takes effect. With a trigger, the first day on which it can."""
+    """The day on which the change takes effect. With `at_detected_cases`, it is the first day on
+    which it can."""
     date: Annotated[Date | None, About("Date")] = None
-    """Or its date, given `opening_date`."""
+    """The date on which the change takes effect, in place of `day`. It needs `opening_date`."""
     at_detected_cases: Annotated[
         int | None, About("Detections that set it off", stricter="lower", example=10)
     ] = Field(default=None, ge=1)
-    """A trigger: it takes effect at the midnight after this many detections..."""
+    """Makes the change take effect at the midnight after this many cases have been detected."""
     within_days: Annotated[
         int | None, About("Detections counted over", "days", example=3), _TRIGGER
     ] = Field(default=None, ge=1, le=MAX_DAYS)
-    """...in so many days. Left out, since opening."""
+    """The number of recent days over which detected cases are counted. By default they are counted
+    from opening."""
     for_days: Annotated[int | None, About("Length", "days", "higher", example=7)] = Field(
         default=None, ge=1, le=MAX_DAYS
     )
-    """Lift it after this long. A trigger with `within_days` can then set it off again."""
+    """Lifts the change after this many days. With `within_days`, new cases can then set it off
+    again."""
     until_below: Annotated[
         int | None, About("Detections that lift it", stricter="lower", example=3)
     ] = Field(default=None, ge=1)
-    """Lift it once the detections in `within_days` are fewer, and `for_days` have passed."""
+    """Lifts the change once fewer cases than this have been detected in `within_days`, and any
+    `for_days` have passed."""
     contacts: Annotated[
         Contacts | None,
         About("Contacts a day", stricter="lower", example=4),
         needs.left_out("activity"),
     ] = None
-    """The new contacts a day."""
+    """The contacts that a person has in a day from then on."""
     test_cycle_days: Annotated[
         CycleDays | None, About("Test cycle", "days", "lower", example=3)
     ] = None
-    """The new test cycle, or "never"."""
+    """The days between a person's tests from then on, or "never"."""
     activity: Annotated[Share | None, About("Outings taken", SHARE, "lower")] = None
-    """As `baseline.activity`."""
+    """The share of their outings that people take from then on, in place of `contacts`."""
     set: Annotated[
         dict[str, Any], BeforeValidator(dotted), About("Sets", example={"masks.coverage": 0.9})
     ] = Field(default_factory=dict)
-    """Any other measure, by its key."""
+    """Any other measures that change, by key, as in { masks.coverage = 0.9 }. Whatever a change
+    does not mention stays as it was."""
 
     @property
     def is_triggered(self) -> bool:

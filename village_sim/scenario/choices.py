@@ -25,39 +25,40 @@ class Costs(Parameters):
     """Your prices, in any one currency. What has no price is left out of the cost."""
 
     test: Annotated[Price, About("Price of a test", example=12)] = None
-    """One test, of a kind that has no price of its own."""
+    """The price of one test, where its kind has no price of its own."""
     pcr: Annotated[Price, About("Price of a PCR test", example=40)] = None
-    """One PCR test."""
+    """The price of one PCR test."""
     antigen: Annotated[Price, About("Price of an antigen test", example=5)] = None
-    """One antigen test."""
+    """The price of one antigen test."""
     isolation_day: Annotated[Price, About("Price of a day in isolation", example=150)] = None
-    """One person in isolation for a day, also when held past their departure."""
+    """The price of one person's day in isolation, including days after they should have left."""
     quarantine_day: Annotated[Price, About("Price of a day in quarantine", example=100)] = None
-    """One person in quarantine for a day."""
+    """The price of one person's day in quarantine."""
     mask_day: Annotated[Price, About("Price of a day in a mask", example=1)] = None
-    """One person's masks for a day."""
+    """The price of one person's masks for a day."""
     infection: Annotated[Price, About("Price of an infection", example=2000)] = None
-    """One infection caught in the village."""
+    """The price that you put on one infection caught in the village."""
     absence_day: Annotated[Price, About("Price of a day's absence", example=200)] = None
-    """One person off work or sport for a day, whether ill, isolated or in quarantine."""
+    """The price of one person missing a day of work or sport, whether ill, isolated or in
+    quarantine."""
     admission: Annotated[Price, About("Price of an admission", example=5000), _EVENT] = None
-    """One expected admission to hospital, during the event or after it."""
+    """The price of one expected admission to hospital, during the event or after it."""
     went_home_infected: Annotated[Price, About("Price of going home infected", example=100)] = None
-    """One person who leaves while infected."""
+    """The price that you put on one person leaving while infected."""
     lost_outing: Annotated[Price, About("Price of a lost outing", example=10)] = None
-    """One meal, training session or trip that the rules prevent."""
+    """The price that you put on one meal, training session or trip that the rules prevent."""
     missed_event: Annotated[
         Price, About("Price of a missed event", example=50000), _COMPETITION
     ] = None
-    """One athlete confined on a day that they compete."""
+    """The price that you put on one athlete being confined on a day when they compete."""
     seat_cleaned: Annotated[
         Price, About("Price of cleaning a seat", example=0.1), hygiene.CLEANING
     ] = None
-    """One seat or spot, and what is around it, disinfected once."""
+    """The price of disinfecting one seat or training spot, and what is around it, once."""
     washing_day: Annotated[
         Price, About("Price of a day of hand washing", example=0.5), hygiene.WASHING
     ] = None
-    """One person's extra hand washing for a day."""
+    """The price of one person's extra hand washing for a day."""
     fixed: Annotated[Price, About("Fixed cost", example=100000)] = None
     """What the plan costs whatever happens, such as its ventilation."""
 
@@ -82,34 +83,40 @@ def prices_in_full(given: Mapping[str, float], screening_kind: str) -> dict[str,
 
 
 class Limits(Parameters):
-    """What a plan must stay within. `plans` gives the chance of breaking each."""
+    """The beds, tests and money that you have. `plans` gives the chance of needing more."""
 
     isolation_beds: Annotated[Capacity, About("Isolation beds", role="measure", example=60)] = None
-    """Beds for those in isolation. Anyone more isolates in their room, with their roommates."""
+    """The beds for people in isolation. Free ones are given out each morning, and anyone left
+    without one isolates in their own room, beside their roommates."""
     pcr_per_day: Annotated[Capacity, About("PCR tests a day", role="measure", example=800)] = None
-    """PCR tests that the laboratory can read in a day. More queue, and their results are late."""
+    """The PCR tests that the laboratory can read in a day. Tests are read in the order taken, so
+    any more wait for a later day, while the people tested carry on. Tests for release use up
+    capacity, but are not delayed."""
     antigen_per_day: Annotated[
         Capacity, About("Antigen tests a day", role="measure", example=4000)
     ] = None
-    """Likewise for antigen tests."""
+    """The antigen tests that can be read in a day. Any more wait for a later day, while the people
+    tested carry on."""
     budget: Annotated[Price, About("Budget", example=300000)] = None
     """The most that a plan may cost, counting everything that has a price."""
     chance: Annotated[float, About("Chance allowed", SHARE)] = Field(default=0.05, ge=0.001, lt=1)
-    """The chance of breaking each limit, and of a large outbreak, that a plan must stay under."""
+    """The risk that you accept. A plan fits if its chance of a large outbreak, and its chance of
+    breaking each limit, are clearly under this."""
 
 
 class Option(Parameters):
-    """A measure that `plans` may combine with others, when it is given this one file."""
+    """A measure that you could take. `plans` tries the options alone and together."""
 
     name: Annotated[str, About("Name", example="Antigen every 2 days")] = Field(
         min_length=1, max_length=MAX_NAME_CHARACTERS
     )
-    """What reports call it."""
+    """The option's name in reports."""
     among: Annotated[str | None, About("Family", example="tests")] = None
-    """A plan takes at most one of the options that name the same family."""
+    """The name of a family of alternatives, such as "tests". A plan takes at most one option from
+    each family."""
     set: Annotated[
         dict[str, Any], BeforeValidator(dotted), About("Sets", example={"masks.coverage": 0.9})
     ] = Field(min_length=1)
-    """What it changes, by key."""
+    """The keys that the option changes, as in { masks.coverage = 0.9 }."""
     cost: Annotated[Price, About("Fixed cost", example=20000)] = None
-    """What it costs whatever happens, on top of what `[costs]` prices."""
+    """What the option costs whatever happens, on top of the prices in `[costs]`."""

@@ -25,75 +25,90 @@ _SET_BY_BETA = needs.Need(
 
 
 class Disease(Parameters):
-    """The course of an infection, and the cases present at opening."""
+    """How fast the disease spreads, how long its stages last, and who has it at opening."""
 
     beta: Annotated[float, About("Transmission rate β")] = Field(default=STUDY_BETA, ge=0, le=100)
-    """Infections a day in E, at `reference_contacts`. An event's strength scales by β/0.29."""
+    """The rate of transmission, β: how many people a case in the exposed stage infects in a day, if
+    they have `reference_contacts`. In an event, it multiplies the pathogen's strength by β/0.29."""
     r0: Annotated[float | None, About("ℜ₀", example=3)] = Field(default=None, ge=0, le=100)
-    """Stands in for `beta`: ℜ₀ over all routes, at baseline contacts and with no measures."""
+    """ℜ₀ at this site: how many people one case infects by all routes, at the baseline's contacts
+    and with no measures. Give it in place of `beta`."""
     standard_r0: Annotated[float | None, About("Standard ℜ₀", example=8)] = Field(
         default=None, ge=0, le=100
     )
-    """In an event: ℜ₀ on one fixed standard day, which sets the pathogen's strength."""
+    """In an event, how many people one case infects if everyone lives one fixed standard day. It
+    sets the pathogen's strength, which is then the same at every site."""
     growth_rate: Annotated[float | None, About("Growth of cases", "a day", example=0.1)] = Field(
         default=None, ge=-10, le=10
     )
-    """Sets `beta` so that, at `reference_contacts` and with no response, cases grow this fast."""
+    """The rate a day at which cases grow, at `reference_contacts` and with no response. Give it in
+    place of `beta`. At 0.1, cases double in a week."""
     beta_from: Annotated[str | None, About("Country of the fit", example="Italy")] = None
-    """A country of the bundled table, whose first wave sets `beta`."""
+    """A country whose first wave of COVID-19 sets `beta`. The fits come from a bundled table."""
     carry_over: Annotated[
         Literal["growth", "beta"],
         Lowered,
         About("Carried over"),
         needs.key_is_on("disease.beta_from", "β is not taken from a country"),
     ] = "growth"
-    """What `beta_from` matches: the country's "growth", or its "beta" as it is, as in the study."""
+    """What `beta_from` takes from the country. "growth" finds the β at which the village's cases
+    grow as fast as the country's did. "beta" copies the country's β, as the source study did, which
+    grows faster here because the exposed transmit too."""
     reference_contacts: Annotated[float, About("Reference contacts a day"), _SET_BY_BETA] = Field(
         default=12, ge=0.1, le=768
     )
-    """The hazard per contact with an exposed person is β₁ = beta / reference_contacts."""
+    """The contacts a day to which `beta` refers. The hazard of one contact with an exposed person
+    is β₁ = beta / reference_contacts."""
     infectious_ratio: Annotated[
         float, About("Infectiousness after onset, relative to before"), needs.STAGES
     ] = Field(default=0.5, ge=0, le=1_000)
-    """The hazard per contact with an infectious person is β₂ = infectious_ratio × β₁."""
+    """How infectious a case is in the infectious stage, compared with the exposed stage before it.
+    The hazard of one contact is then β₂ = infectious_ratio × β₁."""
     exposed_infectiousness: Annotated[
         Share, About("Infectiousness before onset", SHARE), needs.STAGES
     ] = 1.0
-    """Scales the hazard in E alone. 0 makes E a latent stage, as in influenza."""
+    """Multiplies the hazard in the exposed stage alone. At 0 a case infects nobody in that stage,
+    as with influenza."""
     incubation_days: Annotated[Duration, About("Incubation", "days"), needs.STAGES] = 5
-    """Mean time in E."""
+    """The mean time from infection to the infectious stage. A case is called exposed during it."""
     infectious_days: Annotated[
         Duration | None, About("Infectious period", "days", example=4), needs.STAGES
     ] = None
-    """Mean time in I unless found sooner. At its end the ill are isolated and the rest recover."""
+    """The mean length of the infectious stage, unless the case is found sooner. At its end, those
+    with symptoms are isolated and the rest recover."""
     initial_infectious: Annotated[int, About("Infectious at opening", "people", role="setting")] = (
         Field(default=1, ge=0)
     )
-    """People in I on day 0."""
+    """The number of people who are in the infectious stage on day 0."""
     initial_exposed: Annotated[int, About("Exposed at opening", "people", role="setting")] = Field(
         default=0, ge=0
     )
-    """People in E on day 0."""
+    """The number of people who are in the exposed stage on day 0."""
     incubation_shape: Annotated[GammaShape, About("Shape of the incubation time"), needs.STAGES] = (
         1.0
     )
-    """Gamma shape of the time in E: 1 is exponential, more is more regular."""
+    """How alike cases are in their time in the exposed stage, as the shape of a gamma distribution.
+    At 1 the times are exponential, and higher values make them more alike."""
     infectious_shape: Annotated[GammaShape, About("Shape of the infectious time"), needs.STAGES] = (
         1.0
     )
-    """Gamma shape of the time in I."""
+    """How alike cases are in their time in the infectious stage, as the shape of a gamma
+    distribution. At 1 the times are exponential, and higher values make them more alike."""
     dispersion: Annotated[GammaShape | None, About("Dispersion k", example=0.2)] = None
-    """Gamma shape k of infectiousness between people; 0.2 gives superspreaders."""
+    """How alike cases are in infectiousness, as the shape k of a gamma distribution. At 0.2, a few
+    superspreaders cause most infections. If it is not set, it adds no variation."""
     asymptomatic_share: Annotated[Share, About("Asymptomatic cases", SHARE)] = 0.0
-    """Cases that only a test finds. Otherwise they recover unnoticed."""
+    """The share of cases who never have symptoms. Unless a test finds them, they recover
+    unnoticed."""
     asymptomatic_infectiousness: Annotated[
         Share,
         About("Asymptomatic infectiousness", SHARE),
         needs.key_is_on("disease.asymptomatic_share", "every case has symptoms"),
     ] = 1.0
-    """Their infectiousness, in both stages, relative to other cases."""
+    """How infectious a case without symptoms is, in both stages, compared with other cases."""
     respiratory: Annotated[bool, About("Spread by breathing")] = True
-    """If false, as for norovirus, masks, air and spacing play no part."""
+    """Whether the disease spreads by breathing. If not, as with norovirus, masks, air and spacing
+    do nothing against it."""
 
     @property
     def initial_cases(self) -> int:
@@ -191,69 +206,77 @@ _NOT_THE_REFERENCE = needs.Need(
 
 
 class ViralLoad(Parameters):
-    """A curve for each case, in log₁₀ copies/ml, in place of E and I. Left out, the preset's."""
+    """The virus in a case's swab from day to day, in log₁₀ copies/ml. It replaces the stages."""
 
     preset: Annotated[
         Literal["reference", "ancestral", "delta", "omicron"] | None,
         Lowered,
         About("Viral load", example="omicron"),
     ] = None
-    """Turns it on: "ancestral", "delta", "omicron", or "reference" to check against the papers."""
+    """Turns viral load on, with the curve of a variant of COVID-19. The curve supplies every key of
+    this table that you leave out. "reference" is the curve of Larremore 2021, for checking against
+    that paper."""
     start_days: Annotated[float | None, About("Start of the rise", "days", example=1)] = Field(
         default=None, ge=0.5, le=30
     )
-    """Mean time from infection to the rise."""
+    """The mean time from infection until the load starts to rise, from a level of 2.66."""
     lead_days: Annotated[
         CurveDays | None, About("Lead of the load", "days", example=1), _NOT_THE_REFERENCE
     ] = None
-    """Mean time from there to the infectious level."""
+    """The mean time from the start of the rise until the load reaches the infectious level."""
     climb_days: Annotated[
         CurveDays | None, About("Climb of the load", "days", example=2.7), _NOT_THE_REFERENCE
     ] = None
-    """Mean time from the infectious level to the peak."""
+    """The mean time that the load takes to climb from the infectious level to its peak."""
     rise_days: Annotated[CurveDays | None, About("Rise of the load", "days", example=3.7)] = None
-    """Mean time of the whole rise. It stretches the lead and the climb alike."""
+    """The mean time of the whole rise. Giving it stretches `lead_days` and `climb_days` alike."""
     fall_days: Annotated[CurveDays | None, About("Fall of the load", "days", example=5.35)] = None
-    """Mean time from the peak back to a load of 2.66, or of 6 in the reference preset."""
+    """The mean time that the load takes to fall from its peak to 2.66, or to 6 in the "reference"
+    curve."""
     peak: Annotated[float | None, About("Peak load", example=7.3)] = Field(
         default=None, ge=4, le=11
     )
-    """Mean peak."""
+    """The mean of the highest load that a case reaches."""
     peak_spread: Annotated[Spread | None, About("Spread of the peak", example=1)] = None
-    """Its standard deviation between people."""
+    """How much the peak differs between cases, as a standard deviation."""
     start_spread: Annotated[
         Spread | None, About("Spread of the start", example=0.4), _NOT_THE_REFERENCE
     ] = None
-    """Standard deviation of the logarithm of the time to the rise. Not for the reference preset."""
+    """How much `start_days` differs between cases, as the standard deviation of its logarithm. The
+    "reference" curve ignores it."""
     onset_spread: Annotated[
         Spread | None, About("Spread of the onset", example=0.3), _NOT_THE_REFERENCE
     ] = None
-    """Likewise for `onset_factor`."""
+    """How much `onset_factor` differs between cases, as the standard deviation of its logarithm."""
     rise_spread: Annotated[
         Spread | None, About("Spread of the rise", example=0.5), _NOT_THE_REFERENCE
     ] = None
-    """Likewise for the lead and for the climb."""
+    """How much `lead_days` and `climb_days` differ between cases, as the standard deviation of
+    their logarithms."""
     fall_spread: Annotated[
         Spread | None, About("Spread of the fall", example=0.4), _NOT_THE_REFERENCE
     ] = None
-    """Likewise for the fall."""
+    """How much `fall_days` differs between cases, as the standard deviation of its logarithm."""
     infectious_above: Annotated[float | None, About("Infectious above", example=5.43)] = Field(
         default=None, ge=3.5, le=10
     )
-    """Infectiousness is in proportion to the load above this."""
+    """The load above which a case is infectious. Infectiousness is in proportion to how far the
+    load is above it."""
     tail_days: Annotated[float | None, About("PCR tail", "days", example=5)] = Field(
         default=None, ge=0, le=30
     )
-    """Mean time for which a harmless load of 3.49 lingers."""
+    """The mean time for which a load of 3.49 lingers after the fall. It infects nobody, but PCR
+    still finds it."""
     onset_factor: Annotated[float | None, About("Onset over peak", example=0.73)] = Field(
         default=None, ge=0.1, le=5
     )
-    """Symptoms begin, on average, at this multiple of the time to the peak."""
+    """When symptoms begin, on average, as a multiple of the time from infection to the peak."""
     isolating_share: Annotated[
         Share | None,
         About("Cases who isolate on symptoms", SHARE, "higher", role="measure", example=0.35),
     ] = None
-    """Share of cases who report symptoms at once. It replaces `baseline.removal_rate`."""
+    """The share of cases who report their symptoms at once, and so are isolated. It replaces
+    `baseline.removal_rate`."""
 
     @property
     def curve(self) -> dict[str, Any]:

@@ -2,10 +2,12 @@
 
 from typing import Any
 
+from village_sim.scenario.facilities import Facilities
 from village_sim.scenario.loading import load_scenario
-from village_sim.scenario.measures import Facilities, Masks, Tracing
+from village_sim.scenario.measures import Masks
 from village_sim.scenario.policy import Policy
 from village_sim.scenario.schema import Scenario
+from village_sim.scenario.testing import Tracing
 
 _WITH_A_START = {"masks": Masks, "tracing": Tracing, "facilities": Facilities}
 

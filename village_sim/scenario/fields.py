@@ -7,7 +7,7 @@ An item of a list of tables is addressed by its name, or by its number from 1, a
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, reduce
-from typing import Any, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, Literal, get_args, get_origin, get_type_hints
 
 from pydantic.fields import FieldInfo
 
@@ -45,6 +45,22 @@ def table_of(field: FieldInfo) -> type[Parameters] | None:
     """Return the kind of table that a field holds, one or many, if it holds any."""
     kinds: tuple[Any, ...] = (field.annotation, *get_args(field.annotation))
     return next((kind for kind in kinds if Parameters in getattr(kind, "__mro__", ())), None)
+
+
+def type_parts(field: FieldInfo) -> list[Any]:
+    """Return a field's type and all that is inside it: the members of unions, and constraints."""
+    return [*_parts(field.annotation), *_parts(field)]
+
+
+def _parts(annotation: Any) -> Iterator[Any]:
+    yield annotation
+    if isinstance(annotation, FieldInfo):
+        inner = annotation.metadata
+    else:
+        inner = [] if get_origin(annotation) is Literal else list(get_args(annotation))
+    for part in inner:
+        if get_origin(annotation) is Annotated or part is not Ellipsis:
+            yield from _parts(part)
 
 
 def scenario_fields(

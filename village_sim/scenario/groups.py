@@ -33,68 +33,77 @@ def _days(value: Any) -> Any:
 
 
 class Group(Parameters):
-    """People with a routine and measures of their own. The rest are the "Residents"."""
+    """People with a routine or measures of their own. Those in no group are the "Residents"."""
 
     name: Annotated[str, About("Name", example="Caterers")] = Field(
         min_length=1, max_length=MAX_NAME_CHARACTERS
     )
-    """What results call it."""
+    """The group's name in results."""
     people: Annotated[int, About("People", moves=True, example=600)] = Field(
         ge=1, le=MAX_POPULATION
     )
-    """Its size, which is part of `population`."""
+    """The number of people in the group. They are part of `population`."""
     ages: Annotated[Ages | None, About("Ages", "years", example=[25, 60]), needs.EVENT] = None
-    """Its youngest and oldest. Left out, the scenario's."""
+    """The youngest and the oldest age in the group. By default they are the scenario's `ages`."""
     commutes: Annotated[bool, About("Commutes", layout=True)] = False
-    """They come through the gate, sleep outside, and isolate at home."""
+    """Whether they sleep outside the site, and come in through the gate. Commuters isolate at
+    home."""
     essential: Annotated[bool, About("Essential", layout=True)] = False
-    """They take all their outings, whatever the cut in contacts."""
+    """Whether they take all their outings, however far everyone else's contacts are cut."""
     handles_food: Annotated[
         bool | None, About("Handles food", example=True), NOT_BREATHED, SPOILED
     ] = None
-    """They may contaminate a dish. Left out, those do whose routine leads to a kitchen."""
+    """Whether they can contaminate a dish. By default they can if their routine leads to a
+    kitchen."""
     needed: Annotated[int | None, About("Needed at work", "people", example=90)] = Field(
         default=None, ge=0
     )
-    """With fewer who are not ill, isolated or quarantined, the group is short-staffed."""
+    """How many of them must be at work. With fewer who are not ill, isolated or quarantined, the
+    group is short-staffed. While only half of the group is at the event, half as many are
+    needed."""
     in_delegations: Annotated[bool | None, About("In the delegations", moves=True)] = None
-    """They travel with the teams. Left out, all do but commuters and essential workers."""
+    """Whether they belong to the teams, and come and go with them. By default everyone does but
+    commuters and essential workers."""
     routine: Annotated[dict[str, OutingChanges], About("Routine", layout=True)] = Field(
         default_factory=dict, max_length=MAX_OUTINGS
     )
-    """Outings by name, laid over the village's. Commuters who list any take only those."""
+    """The group's own outings, by name, with the keys of `[routine]`. They add to or change
+    everyone's outings. Commuters who have any take only those."""
     activity: Annotated[
         Share, About("Outings allowed", SHARE, "lower", restricts=True, live=True)
     ] = 1.0
-    """A restriction on this group alone: the share of its outings that it may still take."""
+    """Restricts this group alone. It is the share of their outings that they may still take."""
     masks: Annotated[
         Share | None,
         About("Masks worn", SHARE, "higher", live=True, example=1),
         needs.BREATHED,
         needs.started("masks"),
     ] = None
-    """Share who wear a mask. Left out, `masks.coverage`."""
+    """The share of the group who are asked to wear a mask. By default it is `masks.coverage`."""
     vaccinated: Annotated[
         Share | None, About("Vaccinated", SHARE, "higher", example=0.8, by_disease=True)
     ] = None
-    """Share who are vaccinated. Left out, `immunity.vaccinated_share`."""
+    """The share of the group who are vaccinated. By default it is `immunity.vaccinated_share`."""
     test_cycle_days: Annotated[
         CycleDays | None,
         About("Test cycle", "days", "lower", live=True, example=3),
         _TESTING_BEGINS,
     ] = None
-    """Days between its tests once testing has begun, or "never". Left out, everyone's."""
+    """The days between the group's tests once testing has begun, or "never". By default they are
+    tested as often as everyone else."""
     prevalence: Annotated[
         Share | None,
         About("Infected where they live", SHARE, live=True, example=0.005, by_disease=True),
     ] = None
-    """Share infected in the region that they mix with. For commuters, `staff.prevalence`."""
+    """The share of people who are infected in the region that this group mixes with. For commuters,
+    the default is `staff.prevalence`."""
     competes_on: Annotated[
         tuple[Day, ...], BeforeValidator(_days), About("Competes on"), _IN_TIME
     ] = ()
-    """Days of competition. Someone confined at noon on a day that they compete misses an event."""
+    """The days on which the group competes, counted from 0. Someone who is confined at noon on a
+    day when they compete misses an event."""
     competing_share: Annotated[Share, About("Competing on each such day", SHARE), _COMPETES] = 1.0
-    """Share of the group that competes on each of those days."""
+    """The share of the group who compete on each day of `competes_on`."""
 
     @property
     def travels(self) -> bool:

@@ -26,18 +26,19 @@ _HANDLERS = needs.Need(
 
 
 class Surfaces(Parameters):
-    """What a case leaves on a room's seats and tables, for whoever sits there later."""
+    """Norovirus that a case leaves on seats and tables, for whoever sits there later."""
 
     share: Annotated[
         float,
         About("Share of ℜ₀ by surfaces", SHARE, role="pathogen"),
         needs.key_is_on("pathogen", "only an event has infection by surfaces"),
     ] = Field(default=0, ge=0, le=0.99)
-    """In an event: the part of the standard ℜ₀ that passes by surfaces which nobody cleans."""
+    """In an event, the share of `disease.standard_r0` that passes by surfaces if nobody cleans
+    them."""
     cleans_per_day: Annotated[float, About("Cleans", "a day", "higher", live=True), _SURFACES] = (
         Field(default=0, ge=0, le=48)
     )
-    """How often every room with seats is disinfected."""
+    """How many times a day every room with seats is disinfected."""
     cleaning_removes: Annotated[
         Share, About("Removed by a clean", SHARE, role="measure"), _SURFACES, CLEANING
     ] = 0.5
@@ -58,17 +59,19 @@ class Surfaces(Parameters):
 
 
 class Hygiene(Parameters):
-    """Clean hands, which cut every route of a disease that is not breathed."""
+    """Hand washing, which cuts every route of a disease that is not spread by breathing."""
 
     washing: Annotated[Share, About("Hands washed", SHARE, "higher")] = 0.0
-    """The share of occasions for infection, of those left by usual habits, that a wash precedes."""
+    """How much more people wash their hands. Of the occasions for infection that their usual habits
+    leave, it is the share that a wash now precedes."""
     kind: Annotated[
         Literal["soap", "alcohol"],
         Lowered,
         About("Hands washed with", stricter=("alcohol", "soap")),
         WASHING,
     ] = "soap"
-    """A wash with "soap" leaves 13.5% of norovirus on the hands, and "alcohol" 59%."""
+    """What people wash with. "soap" leaves 13.5% of norovirus on the hands, and "alcohol" leaves
+    59%."""
 
     @property
     def left_on_hands(self) -> float:
@@ -85,11 +88,13 @@ class Food(Parameters):
     """Outbreaks from a dish that someone in a group with `handles_food` has contaminated."""
 
     outbreak_chance: Annotated[Share, About("Shifts that spoil a dish", SHARE), _HANDLERS] = 0.0
-    """The chance that an infectious food handler starts one in a day. No source gives it."""
+    """The chance that an infectious food handler contaminates a dish on a day at work. No published
+    value was found, so you must choose one."""
     portions: Annotated[float, About("Contaminated portions"), SPOILED] = Field(
         default=106, ge=1, le=2_000
     )
-    """Their median number. 106 make 36 ill, if half of diners are immune and 68% get symptoms."""
+    """The median number of portions in a contaminated dish. With 106, about 36 people fall ill, if
+    half of the diners are immune and 68% of cases have symptoms."""
 
     def in_force(self) -> InForce:
         """Yield infection by food."""

@@ -22,6 +22,7 @@ from village_sim.files.dates import parse_date
 from village_sim.scenario.limits import MAX_DAYS
 
 NEVER: Final = "never"
+STARTS = ("response", "opening")  # the values of a `Start`, from lax to strict
 
 
 class PointThousand(float):
@@ -65,6 +66,7 @@ def _lower(value: Any) -> Any:
 
 Lowered = BeforeValidator(_lower)
 TestKind = Annotated[Literal["pcr", "antigen"], Lowered]
+Start = Annotated[Literal["opening", "response"], Lowered]
 Share = Annotated[float, Field(ge=0, le=1)]
 Contacts = Annotated[float, Field(ge=0, le=768)]  # eight neighbours for 24 hours
 Day = Annotated[int, Field(ge=0, le=10 * MAX_DAYS)]
@@ -81,7 +83,8 @@ InForce = Iterator[tuple[str, str]]
 class Parameters(BaseModel):
     """A table of a scenario: frozen, with no unknown keys, NaN or infinity.
 
-    A field's docstring is its manual entry, and an `About` in its annotation says the rest.
+    A field's docstring is what `village-sim keys` and the browser planner tell users, so it must
+    make sense alone. An `About` in its annotation says the rest.
     """
 
     named_by: ClassVar[str] = "name"  # the key by which an item of a list of tables is addressed

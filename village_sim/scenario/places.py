@@ -7,9 +7,9 @@ from pydantic import Field, model_validator
 from village_sim.scenario import needs
 from village_sim.scenario.about import About
 from village_sim.scenario.air import PlaceAir
+from village_sim.scenario.facilities import SPACING_IS_FLATTERED
 from village_sim.scenario.kinds import SEATED
 from village_sim.scenario.limits import MAX_MAP_SIDE, MAX_NAME_CHARACTERS, MAX_POPULATION
-from village_sim.scenario.measures import SPACING_IS_FLATTERED
 from village_sim.scenario.parameters import InForce, Lowered, Parameters
 from village_sim.scenario.routine import ClockTime
 
@@ -35,34 +35,34 @@ class PlaceSettings(Parameters):
     name: Annotated[str, About("Name", example="Dining hall")] = Field(
         min_length=1, max_length=MAX_NAME_CHARACTERS
     )
-    """What results call it."""
+    """The place's name in results and in outings."""
     name_en: Annotated[str | None, About("English name", example="Dining hall")] = Field(
         default=None, min_length=1, max_length=MAX_NAME_CHARACTERS
     )
-    """What pictures call it where no font has the letters of `name`."""
+    """The name that pictures use if no font has the letters of `name`."""
     at: Annotated[tuple[Coordinate, Coordinate] | None, About("Position", layout=True)] = None
-    """[x, y] of any of its cells, or of a room's door. A drawn place can be given by `name` alone,
-    as `village-sim map` shows it."""
+    """The position [x, y] of any of the place's cells, or of a room's door, counted from 0 at the
+    top left. For a drawn place, the `name` that `village-sim map` shows is enough."""
     kind: Annotated[RoomKind | None, About("Kind", layout=True)] = None
-    """For a room that is not drawn: "hall", "lounge", "workroom", "kitchen", "dining" or
-    "training"."""
+    """The kind of room, for one that is not drawn on the map. It also needs `seats`."""
     seats: Annotated[int | None, About("Seats", layout=True)] = Field(
         default=None, ge=1, le=MAX_POPULATION
     )
-    """Its seats, which also set its floor area. In a drawn hall, those beyond the drawn ones are
+    """The number of seats, which also sets the floor area. If a drawn hall has fewer, the rest are
     upstairs."""
     capacity: Annotated[int | None, About("Capacity", "people", layout=True, example=500)] = Field(
         default=None, ge=1, le=MAX_POPULATION
     )
-    """A residence's beds, by which people are shared out. Elsewhere, the most people at once."""
+    """The most people who may be there at once. For a residence it is the beds, in proportion to
+    which people are shared out."""
     opens: Annotated[ClockTime | None, About("Opens", layout=True, example="06:00")] = None
-    """Nobody sets out for it before this time of day..."""
+    """The time of day before which nobody sets out for the place."""
     closes: Annotated[ClockTime | None, About("Closes", layout=True, example="22:00")] = None
-    """...or after this one."""
+    """The time of day after which nobody sets out for the place."""
     closed: Annotated[
         bool, About("Closed", stricter="higher", moves=True, restricts=True, live=True)
     ] = False
-    """Nobody uses it. People go to the others of its kind."""
+    """Whether the place is shut. People then go to the other places of its kind."""
     spacing: Annotated[
         int,
         About(
@@ -78,9 +78,10 @@ class PlaceSettings(Parameters):
         ),
         needs.BREATHED,
     ] = Field(default=0, ge=0, le=10)
-    """Empty cells kept between the seats or spots in use."""
+    """The number of empty cells that are kept between the seats or training spots in use."""
     air: Annotated[PlaceAir, About("Air", example={"air_changes": 6})] = PlaceAir()
-    """Where its air differs from that of its kind, with the keys of `air.dining`."""
+    """How this place's air differs from that of its kind, as in { air_changes = 6 }. It takes the
+    keys of `[air.dining]`."""
 
     def in_force(self) -> InForce:
         """Yield the rules of places."""

@@ -45,34 +45,42 @@ class OutingChanges(Parameters):
     """A group's own outing, or what it changes in the village's outing of that name."""
 
     place: Annotated[str | None, About("Place")] = None
-    """A kind of place, such as "dining" or "lounge", or the name of one place."""
+    """Where people go. It is a kind of place, such as "dining" or "lounge", or the name of one
+    place."""
     earliest: Annotated[ClockTime | None, About("Earliest start")] = None
-    """People set out at a random time from this one..."""
+    """The earliest time of day at which people set out, such as "07:30"."""
     latest: Annotated[ClockTime | None, About("Latest start")] = None
-    """...to this one."""
+    """The latest time of day at which people set out. Each picks a random time between `earliest`
+    and this."""
     minutes: Annotated[float | None, About("Length", "minutes")] = Field(default=None, ge=1, le=900)
-    """Mean time spent there."""
+    """The mean time that people stay. A visit may be up to a quarter longer or shorter, but never
+    by more than half an hour."""
     share: Annotated[Share | None, About("Share who go", SHARE)] = None
-    """Chance of going on a day of full activity."""
+    """The chance that a person goes, on a day when nothing restricts them."""
     on_days: Annotated[OnDays | None, About("Held on"), _BEFORE_CLOSING] = None
-    """Days from 0, dates, or weekdays such as "Mon". Left out, every day."""
+    """The days on which the outing is held, if not every day. Give numbers counted from 0 or, with
+    `opening_date`, dates or weekdays such as "Mon"."""
 
 
 class Outing(Parameters):
     """One trip from the room and back."""
 
     place: Annotated[str, About("Place"), needs.TAKEN] = Field(min_length=1)
-    """A kind of place, such as "dining" or "lounge", or the name of one place."""
+    """Where people go. It is a kind of place, such as "dining" or "lounge", or the name of one
+    place."""
     earliest: Annotated[ClockTime, About("Earliest start"), needs.TAKEN]
-    """People set out at a random time from this one..."""
+    """The earliest time of day at which people set out, such as "07:30"."""
     latest: Annotated[ClockTime, About("Latest start"), needs.TAKEN]
-    """...to this one."""
+    """The latest time of day at which people set out. Each picks a random time between `earliest`
+    and this."""
     minutes: Annotated[float, About("Length", "minutes"), needs.TAKEN] = Field(ge=1, le=900)
-    """Mean time spent there. Each visit varies by up to a quarter, and half an hour, either way."""
+    """The mean time that people stay. A visit may be up to a quarter longer or shorter, but never
+    by more than half an hour."""
     share: Annotated[Share, About("Share who go", SHARE)] = 1.0
-    """Chance of going on a day of full activity."""
+    """The chance that a person goes, on a day when nothing restricts them."""
     on_days: Annotated[OnDays | None, About("Held on"), _BEFORE_CLOSING] = None
-    """Days from 0, dates, or weekdays such as "Mon". Left out, every day."""
+    """The days on which the outing is held, if not every day. Give numbers counted from 0 or, with
+    `opening_date`, dates or weekdays such as "Mon"."""
 
     @model_validator(mode="after")
     def _fits_in_the_day(self) -> Self:
@@ -90,23 +98,23 @@ def _usual(place: str, earliest: str, latest: str, minutes: float, share: float 
 
 
 class Routine(Parameters):
-    """The outings of a day, under any names. Give one `on_days` if it is not held every day."""
+    """The timetable: the outings that people take from their bedrooms. You may add your own."""
 
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, Outing]
 
     breakfast: Outing = _usual("dining", "06:30", "09:30", 30)
-    """At a dining seat."""
+    """The morning meal, at a dining seat."""
     lunch: Outing = _usual("dining", "11:30", "14:30", 30)
-    """At a dining seat."""
+    """The midday meal, at a dining seat."""
     dinner: Outing = _usual("dining", "17:30", "20:30", 30)
-    """At a dining seat."""
+    """The evening meal, at a dining seat."""
     training: Outing = _usual("training", "08:00", "17:00", 60, 0.4)
-    """At a training spot."""
+    """A session at a training spot."""
     plaza: Outing = _usual("plaza", "10:00", "21:00", 10, 0.25)
-    """A stroll from a cell of the plaza."""
+    """A stroll that starts in the plaza."""
     bus: Outing = _usual("bus", "08:00", "16:00", 120, 0.2)
-    """Through the bus gate to the venues."""
+    """A trip through the bus gate to the venues."""
 
     @property
     def outings(self) -> dict[str, Outing]:

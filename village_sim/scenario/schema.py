@@ -51,75 +51,87 @@ _MASK_KEYS = ("masks.coverage", ".masks")
 
 
 class Baseline(Parameters):
-    """Life before the response."""
+    """A study's daily life before the organisers respond to the outbreak."""
 
     contacts: Annotated[Contacts, About("Contacts a day before the response", stricter="lower")] = (
         11.0
     )
-    """Contacts a person has a day. One contact is 15 minutes in neighbouring cells."""
+    """The contacts that a person has in a day. One contact is 15 minutes next to other people.
+    People skip outings until they have this many."""
     removal_rate: Annotated[
         float, About("Removal without tests", "a day", "higher"), needs.STAGES
     ] = Field(default=0.07, ge=0, le=100)
-    """γ: the rate, per day, at which infectious people are found and isolated without testing."""
+    """The rate a day, γ, at which infectious people are found and isolated without any testing. At
+    0.07, that takes two weeks on average."""
     activity: Annotated[
         Share | None,
         About("Outings taken before the response", SHARE, "lower", example=0.8),
     ] = None
-    """Share of outings taken. If set, nothing is calibrated and `contacts` serves only the ODE."""
+    """The share of their outings that people take. If you give it, it is not fitted to `contacts`,
+    which then serves only the ODE."""
 
 
 class Response(Parameters):
-    """The organisers' response."""
+    """The cut in contacts, and the testing, with which a study's organisers respond."""
 
     day: Annotated[
         Day,
         About("Response day", stricter="lower", phrase="response on day {}"),
         needs.left_out("at_detected_cases"),
     ] = 7
-    """The day it starts."""
+    """The day on which the response starts. The opening day is day 0."""
     at_detected_cases: Annotated[
         int | None, About("Detections that start the response", stricter="lower", example=10)
     ] = Field(default=None, ge=1)
-    """If set, it starts instead at the midnight after this many detections."""
+    """Starts the response at the midnight after this many cases have been detected, in place of a
+    fixed `day`."""
     contacts: Annotated[
         Contacts,
         About("Contacts a day", stricter="lower", phrase="{} contacts a day"),
         needs.left_out("activity"),
     ] = 8.0
-    """The contacts a day that remain."""
+    """The contacts that a person has in a day, once the response has started."""
     test_cycle_days: Annotated[
         CycleDays | None, About("Test cycle", "days", "lower", phrase="a test every {}")
     ] = 5.0
-    """Days between tests, or "never". Removal is at 1/cycle, or the baseline rate if faster. In an
-    event, or with `testing.every_days`, the default is to change nothing."""
+    """The days between a person's tests once the response has started, or "never". Unless
+    `testing.scheduled` is on, infectious people are simply found at the rate 1/cycle, or at
+    `baseline.removal_rate` if that is faster. In an event, or with `testing.every_days`, the
+    response leaves the tests as they are unless you give this."""
     activity: Annotated[Share | None, About("Outings taken", SHARE, "lower", example=0.6)] = None
-    """As `baseline.activity`."""
+    """The share of their outings that people take once the response has started. Give it in place
+    of `contacts`."""
 
 
 class Village(Parameters):
-    """The map and the clock."""
+    """The map of the site, and the simulation's clock."""
 
     map: Annotated[str | None, About("Map", layout=True, example="map.txt")] = None
-    """A text map, relative to the scenario file. Left out, one is generated for the population."""
+    """A text file with the map, named relative to the scenario file. If you give none, a map is
+    generated to suit the population."""
     map_text: Annotated[Verbatim | None, About("Map", layout=True)] = Field(
         default=None, repr=False
     )
-    """The map itself, in place of a file."""
+    """The text of the map itself, in place of a file."""
     credit: Annotated[str, About("Credit")] = ""
-    """Shown wherever the map is, such as "© OpenStreetMap contributors, ODbL"."""
+    """A line that is shown with every picture of the map, such as "© OpenStreetMap contributors,
+    ODbL"."""
     warnings: Annotated[str, About("Warnings of the import")] = ""
-    """What `map` found doubtful in the site's plan. The brief of `plans` repeats it."""
+    """What `village-sim map` found doubtful when it imported the site. The brief of `plans` repeats
+    it."""
     recording: Annotated[int, About("Recording")] = Field(default=0, ge=0, le=1_000_000)
-    """Another number gives other recorded days, which all seeds share."""
+    """Picks the recording of people's movements over which outbreaks are replayed. All seeds share
+    one, so give another number to see whether a result depends on it."""
     avoid_clashes: Annotated[bool, About("Outings fitted round each other", layout=True)] = False
-    """People time their outings so that none is missed for another. If not, they go when they are
-    back, or miss it. They always do so on a day with an outing that has `on_days`."""
+    """Whether people time their outings so that none is missed for another. If not, they go when
+    they are back, or miss it. They always avoid clashes on a day with an outing that has
+    `on_days`."""
     tick_seconds: Annotated[float, About("Tick", "seconds")] = Field(default=1.5, ge=0.25, le=15)
-    """Time to walk one cell."""
+    """The length of the simulation's time step, or tick. A person walks one cell in a tick."""
     sample_seconds: Annotated[float, About("Time between samples", "seconds")] = Field(
         default=60, ge=15, le=900
     )
-    """Time between two looks at who is beside whom."""
+    """The time between two checks of who is beside whom."""
 
     @property
     def ticks_per_day(self) -> int:
@@ -143,50 +155,54 @@ class Village(Parameters):
 
 
 class RunSettings(Parameters):
-    """Defaults for the engine and the replicates. A saved scenario records them here."""
+    """How the scenario is run, unless a command's own options say otherwise."""
 
     engine: Annotated[Literal["walk", "replay"] | None, About("Engine", example="replay")] = None
-    """Left out, "walk" for one replicate and "replay" for more."""
+    """The "walk" engine moves every person. The "replay" engine reuses recorded movements, and is
+    far faster. By default a single run is walked, and several are replayed."""
     replicates: Annotated[int | None, About("Replicates", example=100)] = Field(
         default=None, ge=1, le=MAX_REPLICATES
     )
-    """Left out, the command's own default."""
+    """The number of outbreaks to simulate. Each command has its own default."""
     certain: Annotated[bool, About("No doubts drawn")] = False
-    """Leaves out the doubts that an event's pathogen brings."""
+    """Whether to hold the pathogen's doubtful inputs at their defaults. Otherwise each run of an
+    event draws them from their ranges."""
 
 
 class _Setting(Parameters):
     """The keys that come before the measures in a file."""
 
     format_version: int = Field(default=FORMAT_VERSION, ge=1, le=FORMAT_VERSION)
-    """The version of this file format."""
+    """The version of the scenario format. You may leave it out."""
     description: str = ""
-    """One line on what the scenario is for."""
+    """One line that says what the scenario is for. Reports use it to name a plan."""
     pathogen: Annotated[
         Pathogen | None, Lowered, About("Pathogen", role="pathogen", example="omicron")
     ] = None
-    """Makes this an event: ancestral, delta, omicron, influenza, norovirus or measles."""
+    """The disease. Naming one makes the scenario an event, and brings that pathogen's defaults. A
+    scenario without one is a study."""
     population: Annotated[int, About("Population", moves=True)] = Field(
         default=21_000, ge=1, le=MAX_POPULATION
     )
-    """People who live in the village at some time."""
+    """The number of people who take part at some time, including every group."""
     days: Annotated[int, About("Length of the event", "days")] = Field(
         default=60, ge=1, le=MAX_DAYS
     )
-    """Days from opening to closing."""
+    """The number of days from opening to closing."""
     ages: Annotated[Ages, About("Ages", "years"), needs.EVENT] = (18, 35)
-    """The youngest and the oldest, between which ages are spread evenly. They set the severity."""
+    """The youngest and the oldest age. People's ages are spread evenly between them, and set how
+    severe an event's illness is."""
     seed: int = Field(default=1, ge=0, lt=2**63)
-    """The same seed gives the same results."""
+    """Fixes the random numbers, so that the same seed gives the same results."""
     opening_date: Annotated[
         Date | None, About("Opening date", example=datetime.date(2022, 2, 4))
     ] = None
-    """The date of day 0, needed only where something is given by date."""
+    """The date of day 0. It is needed only if you give something else by date or weekday."""
     large_outbreak: Annotated[int | None, About("Large outbreak", "infections", example=100)] = (
         Field(default=None, ge=1, le=MAX_POPULATION)
     )
-    """Infections caught in the village that make an outbreak large. Left out, 100 or five for each
-    initial case, but at most half of everyone else."""
+    """The number of infections, caught in the village, that make an outbreak large. By default it
+    is 100, or five for each initial case if that is more, but at most half of everyone else."""
     disease: Annotated[Disease, About("Disease", role="pathogen")] = Disease()
     viral_load: Annotated[ViralLoad, About("Viral load", role="pathogen")] = ViralLoad()
     severity: Annotated[Severity, About("Severity"), needs.EVENT] = Severity()
@@ -222,7 +238,8 @@ class Scenario(Measures, _Setting):
     options: Annotated[tuple[Option, ...], About("Option")] = Field(default=(), max_length=200)
     run: RunSettings = RunSettings()
     sweep: dict[str, Any] = Field(default_factory=dict)
-    """For `village-sim sweep`: each key to vary, with a list of values or a range "A:B:STEP"."""
+    """What `village-sim sweep` varies: each key, with a list of values or a range "LOW:HIGH:STEP".
+    The table may also give `replicates`, `engine` and `risk`."""
     _origin: Origin = PrivateAttr(default_factory=Origin)
 
     @property

@@ -28,42 +28,49 @@ HalfLife = Annotated[float, Field(ge=0.1, le=1e6)]
 
 
 class Severity(Parameters):
-    """Illness in an event. Each pathogen brings its own values."""
+    """How ill an event's cases become. Each pathogen brings its own values."""
 
     age_bands: Annotated[tuple[Age, ...], About("Age bands")] = Field(default=(0,), min_length=1)
-    """The youngest age of each band, starting with 0."""
+    """The youngest age in each band of ages, starting with 0. `admitted` and `died` have a value
+    for each band."""
     admitted: Annotated[tuple[Share, ...], About("Admitted to hospital", SHARE)] = (0.0,)
-    """For each band, the share of infections that lead to hospital, with no immunity."""
+    """For each age band, the share of infections that lead to hospital, among people with no
+    immunity."""
     died: Annotated[tuple[Share, ...], About("Died", SHARE)] = (0.0,)
-    """Likewise for death."""
+    """For each age band, the share of infections that lead to death, among people with no
+    immunity."""
     factor: Annotated[Factor, About("Factor on severity")] = 1.0
-    """Multiplies both. Its range stands for the doubt in them."""
+    """Multiplies both `admitted` and `died`. Runs draw it from a range, because those rates are
+    doubtful."""
     admission_factor: Annotated[Factor, About("Variant's factor on admissions")] = 1.0
-    """Multiplies `admitted` alone."""
+    """Multiplies `admitted` alone, as for a milder or harsher variant."""
     death_factor: Annotated[Factor, About("Variant's factor on deaths")] = 1.0
-    """Multiplies `died` alone."""
+    """Multiplies `died` alone, as for a milder or harsher variant."""
     if_vaccinated: Annotated[Share, About("Severity if vaccinated", SHARE), needs.VACCINES] = 1.0
-    """The share of both risks that is left for a vaccinated person who has been infected."""
+    """The share of the risks of hospital and death that remains for a case who is vaccinated."""
     if_infected_before: Annotated[
         Share, About("Severity if infected before", SHARE), needs.EARLIER_INFECTIONS
     ] = 1.0
-    """Likewise for someone who has had the disease before..."""
+    """The share of the risks of hospital and death that remains for a case who has had the disease
+    before."""
     if_both: Annotated[
         Share, About("Severity if both", SHARE), needs.VACCINES, needs.EARLIER_INFECTIONS
     ] = 1.0
-    """...and for someone who is vaccinated as well."""
+    """The share of the risks of hospital and death that remains for a case who is vaccinated and
+    has also had the disease before."""
     admission_delay_days: Annotated[Days, About("Symptoms to admission", "days")] = 6
-    """Mean time from symptoms to hospital."""
+    """The mean time from the first symptoms to admission to hospital."""
     hospital_days: Annotated[Days, About("Stay in hospital", "days")] = 8
-    """Mean length of a stay."""
+    """The mean length of a stay in hospital."""
     ill_days: Annotated[Days, About("Too ill to work or compete", "days")] = 0
-    """Mean time, from symptoms, for which a case stays in. With E and I, it follows I."""
+    """The mean time for which a case is too ill to leave their room, from the first symptoms.
+    Without viral load it begins as the infectious stage ends, so it prevents no spread."""
     too_ill_share: Annotated[
         Share,
         About("Too ill to go out", SHARE),
         needs.key_is_on("severity.ill_days", "nobody is too ill to go out"),
     ] = 1.0
-    """The share of cases with symptoms to whom that happens."""
+    """The share of cases with symptoms who are too ill to leave their room."""
 
     def mean_rates(self, ages: tuple[int, int]) -> tuple[float, float]:
         """Return the chances of admission and of death, for ages spread evenly over a range."""
@@ -94,34 +101,36 @@ class Severity(Parameters):
 
 
 class Waning(Parameters):
-    """Protection against infection three months on, and the time in which it halves."""
+    """How well vaccination and earlier infection protect people in an event, and for how long."""
 
     vaccination: Annotated[
         Share, About("Protection by vaccination", SHARE), needs.WANING_VACCINES
     ] = 0.0
-    """The reduction of the hazard, three months after vaccination."""
+    """The share of the hazard of infection that a vaccine stops, three months after the dose."""
     vaccination_half_life: Annotated[
         HalfLife, About("Half-life of a vaccine's protection", "months"), needs.WANING_VACCINES
     ] = 6
-    """Its half-life."""
+    """The time in which a vaccine's protection against infection halves."""
     infection: Annotated[
         Share, About("Protection by earlier infection", SHARE), needs.EARLIER_INFECTIONS
     ] = 0.0
-    """The reduction of the hazard, three months after an infection."""
+    """The share of the hazard of infection that an earlier infection stops, three months after
+    it."""
     infection_half_life: Annotated[
         HalfLife,
         About("Half-life of an infection's protection", "months"),
         needs.EARLIER_INFECTIONS,
     ] = 6
-    """Its half-life."""
+    """The time in which the protection from an earlier infection halves."""
     both: Annotated[
         Share, About("Protection by both", SHARE), needs.VACCINES, needs.EARLIER_INFECTIONS
     ] = 0.0
-    """Three months after the later of the two. Nobody has less than either gives alone."""
+    """The share of the hazard that vaccination and an earlier infection stop together, three months
+    after the later of them. It never counts for less than either alone."""
     both_half_life: Annotated[
         HalfLife, About("Half-life of that", "months"), needs.VACCINES, needs.EARLIER_INFECTIONS
     ] = 6
-    """Its half-life."""
+    """The time in which the protection from vaccination and earlier infection together halves."""
 
     def after(self, cause: str, months: float) -> float:
         """Return the protection some months after "vaccination", "infection" or "both"."""

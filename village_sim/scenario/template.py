@@ -102,7 +102,8 @@ def _filled_keys(values: Parameters | None) -> list[str]:
 
 
 def _heading(heading: str, description: str | None) -> list[str]:
-    return ["", f"# {description}", heading]
+    lines = textwrap.wrap(" ".join((description or "").split()), _WIDTH - len("# "))
+    return ["", *(f"# {line}" for line in lines), heading]
 
 
 def _explained(line: str, field: FieldInfo) -> str:

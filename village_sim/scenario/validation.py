@@ -51,7 +51,7 @@ def _nearest(key: str, keys: frozenset[str]) -> str:
     same_name = sorted(known for known in keys if known.rpartition(".")[2] == name)
     if same_name:
         return suggest(key, same_name) or f" Did you mean '{same_name[0]}'?"
-    return suggest(key, keys) or " docs/scenarios.md lists every key."
+    return suggest(key, keys) or " `village-sim keys` explains every key."
 
 
 def check_version(values: Mapping[str, Any], source: str) -> None:
