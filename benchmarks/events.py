@@ -1,4 +1,4 @@
-"""The figures of docs/events.md: how events spread, and how measures rank for each pathogen."""
+"""The figures of docs/events.md and docs/measures.md: how events spread, and how measures rank."""
 
 from typing import Any
 

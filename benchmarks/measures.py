@@ -1,4 +1,4 @@
-"""The figures of docs/measures.md. They measure results, not time. Intervals are 95%."""
+"""How measures rank in a study, and the pattern of contacts. Intervals are 95%."""
 
 from typing import Any
 

@@ -63,6 +63,15 @@ def fit(
     """Estimate the transmission rate and ℜ₀ from each country's first weeks of cases.
 
     The parameters are the options of `village-sim fit`. `reading` takes `ReadOptions`.
+
+    β is fitted by least squares to the cumulative cases C of this model, from the first case or
+    from `start`:
+
+        E' = βI − αE     I' = αE − γI     C' = αE     E(0) = 0, I(0) = C(0)     R₀ = β/γ
+
+    The narrow interval comes from refits to counts with noise added. The wide one allows for chance
+    in transmission, where one early infection multiplies through all later days. `benchmarks/fit.py
+    --coverage` counts how often each holds the true β.
     """
     window = (
         as_date(start, "start"),
@@ -98,6 +107,12 @@ def arrivals(
     """Estimate how many in each delegation arrive infected, from cases or from a forecast.
 
     The parameters are the options of `village-sim arrivals`. `reading` takes `ReadOptions`.
+
+    The default factor of 8 comes from Tokyo 2020, where 54 of 54,214 airport tests were positive
+    while the teams' countries reported 0.000125 cases per head a day. A team's size is its
+    `people`, or else the sum of `athletes`, `officials`, `coaches` and `staff`. BRN means Bahrain,
+    as at the Games, and England and Scotland take the United Kingdom's data. Populations come from
+    `population`, or else from the case file, or else from the archive.
     """
     day, options = as_date(date, "date"), ReadOptions(**reading)
     assert day is not None
@@ -151,6 +166,22 @@ def forecast(
     """Forecast each country's daily cases with an LSTM, and rank countries into risk tiers.
 
     The parameters are the options of `village-sim forecast`. `reading` takes `ReadOptions`.
+
+    Each series becomes log(1 + its 7-day mean), so that all countries can share one model. A
+    wavelet (sym8, at two levels) removes the noise from each 90-day window separately. An encoder
+    of 32 units reads the smoothed cases, the noise, cases per million and total cases a day, and
+    predicts the size of its own error. A decoder writes 30 days, which are fed back in to reach
+    further. The networks are averaged, and no forecast exceeds 2% of the population a day. A
+    country needs a week of cases within the last fortnight.
+
+    The networks minimise absolute error on 70% of the days. Another 10% decide when to stop and how
+    wide the interval is, and 20% test the result. Each network is then trained on all the days. Its
+    settings were chosen on data up to 2021-07-30. The same seed, machine and library versions give
+    the same files, and `weights` that were trained on days after `until` are refused.
+
+    In the blend with a constant forecast, the LSTM gets the weight that did best on held-out days,
+    shrunk by days held out/(days held out + days ahead). That weight never rises further ahead, and
+    is at most 0.5 for days 31 to 90 and 0.1 after that.
     """
     sizes = dict(
         zip(_FORECAST_LIMITS, (horizon, networks, epochs, origins, origin_gap), strict=True)

@@ -38,6 +38,27 @@ def network(
 
     The parameters are the options of `village-sim network`. `options` takes the fields of
     `CaseTypes` and of `ReadOptions`.
+
+    Links have no direction or weight, and repeats count once. Without `r0`, the disease has the two
+    types of case that `track` uses, with the shares w₁ and w₂.
+
+    The formula assumes that people are linked at random, given their degrees. Someone reached along
+    a link has k further contacts with the chance qₖ, whose mean is m and whose generating function
+    is g. A case of type i infects each contact with the chance φᵢ = (βᵢ/γᵢ)/m, which may not exceed
+    1. The chance that spread along a link dies out is the smallest uᵢ that solves
+
+        uᵢ = 1 − φᵢ + φᵢ[w₁g(u₁) + w₂g(u₂)]
+
+    If people keep a share a of their contacts, R₀ is multiplied by a². A cap k₀ multiplies it by
+    Σkqₖ/m over k ≤ k₀ − 2, which the source paper once misprints as Σk²qₖ. The simulations that
+    check this take up to 2,000,000 people or 10,000,000 links. A list of links is also simulated as
+    it stands, clusters included.
+
+    With `scenario`, the network links everyone but roommates who met within an infectious period of
+    up to 14 days. A link of c contacts a day transmits with the chance T = 1 − exp(−Hc), where H is
+    the ODE's ℜ₀ for each daily contact. With Sᵢ = ΣⱼTᵢⱼ, R₀ is Σᵢ(Sᵢ² − ΣⱼTᵢⱼ²)/ΣᵢSᵢ. The contacts
+    at which R₀ would be 1 are estimated as the contacts divided by R₀, which is most exact when R₀
+    is near 1. A cap then counts everyone met, however briefly.
     """
     rates = {name: options.pop(name, None) for name in CASE_TYPES}
     has_rates = any(value is not None for value in rates.values())

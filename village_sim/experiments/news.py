@@ -45,6 +45,19 @@ def news(
     """Measure news volume, words and sentiment, and test for a link to cases.
 
     The parameters are the options of `village-sim news`. `reading` takes those of `ReadOptions`.
+
+    Identical rows count once. Words are counted as Snowball stems in English, by jieba in Chinese
+    and by Janome in Japanese. Common words, "Tokyo" and "Olympics" are left out. Other languages
+    count only toward volume, though a short headline can be mistaken for English. Thousands of
+    Chinese or Japanese articles take minutes, unless `sample` is given.
+
+    Sentiment is read from an article's first 10,000 characters. VADER scores English, and SnowNLP,
+    which learnt from product reviews, scores Chinese.
+
+    For the lag test, each series is regressed on a trend, the weekday and its own past, and what
+    remains is correlated at every lag. The largest correlation is ranked among 1,999 that are made
+    by flipping signs a week at a time. `benchmarks/lag_test_level.py` counts how often it calls
+    unrelated series related.
     """
     if cases is None and (country or max_lag is not None):
         raise InputError("`country` and `max_lag` need `cases`.")

@@ -44,6 +44,22 @@ def regions(
     """Rank and cluster regions by risk, and forecast one with ARIMA and SEIR.
 
     The parameters are the options of `village-sim regions`. `reading` takes those of `ReadOptions`.
+
+    The score adds four standardised indicators: cumulative cases (with the weight 0.3006), cases in
+    14 days (0.5885), density (0.0706) and low GDP (0.0403). A missing value counts as average. A
+    region is mild below the median score, and severe above the 90th percentile. Regions are also
+    put in three clusters by average linkage, but outliers dominate those, so prefer the score.
+    `matrix` gives other weights by the analytic hierarchy process. One triangle of it is enough,
+    and it is refused if its consistency ratio is 0.1 or more.
+
+    Growth is the mean of the last five daily rises in the five-day mean of cases. Further columns
+    of the covariates are correlated with it, by Spearman's ρ.
+
+    One forecast is ARIMA(p,1,q) with drift, chosen by the Bayesian information criterion (BIC). It
+    does not know that a total cannot fall. The other is a daily SEIR model in which the exposed
+    transmit at 1/0.53 times the rate of the infectious, and people leave E at 0.3 and I at 0.6 a
+    day. From at most 42 days, it fits the first exposed, one day of change, and transmission before
+    and after that day.
     """
     options = ReadOptions(**reading)
     others = replace(options.shared("place"), sheet=None)

@@ -55,6 +55,23 @@ def track(
 
     The parameters are the options of `village-sim track`. `options` takes the other fields of
     `TrackSettings`, those of `CaseTypes`, and those of `ReadOptions`.
+
+    With confirmed cases C, removed cases R (recovered or dead) and active cases X = C − R:
+
+        β(t) = [C(t+1) − C(t)]/X(t)     γ(t) = [R(t+1) − R(t)]/X(t)     Re(t) = β(t)/γ(t)
+
+    A series may have five to 5,000 days, and a day on which a total falls is always masked. The
+    current rates pool the last seven usable days. The turning point is the first unmasked day with
+    Re below 1. If recoveries are missing or stop, γ is 1/30 unless `recovery_days` is given.
+
+    The forecast predicts each rate from its last three days by ridge regression, and never goes
+    below zero. The study that it follows does not say whether its regression has an intercept, and
+    by default this has none. A final size is given only if under 0.1% of cases are still to come at
+    the forecast's end.
+
+    Undetected cases are a share w₂ with rates of their own, so that R₀ = w₁β₁/γ₁ + w₂β₂/γ₂. The
+    detected cases' rates default to mainland China's on 2020-03-01. If γ₁ = γ₂, the detected share
+    w₁ is fitted in blocks of five days, which assumes that only detection changes the growth.
     """
     if country and region:
         raise InputError("Give either `country` or `region`.")

@@ -1,4 +1,8 @@
-"""Dates as people write them: 2020-03-01, 1/3/20, 1 March 2020, 2020年3月1日, 20-Jan."""
+"""Dates as people write them: 2020-03-01, 1/3/20, 1 March 2020, 2020年3月1日, 20-Jan.
+
+Spreadsheet date numbers are read from 1954 to 2119. Times and time zones are dropped, two-digit
+years start at 1969, and 01.03.2020 has the day first.
+"""
 
 import re
 import unicodedata

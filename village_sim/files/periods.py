@@ -1,4 +1,8 @@
-"""The span of time that each row covers: a day, a week, a month, or the days since the last."""
+"""The span of time that each row covers: a day, a week, a month, or the days since the last.
+
+Weeks run from Monday to Sunday, as in ISO. They run from Sunday to Saturday, as the CDC's do, under
+a header such as "epiweek" or "MMWR week", or if the file has a week 53 that only that calendar has.
+"""
 
 import re
 from calendar import monthrange

@@ -1,4 +1,10 @@
-"""Rows of one place and date: parts are added up, and totals and repeats count once."""
+"""Rows of one place and date: parts are added up, and totals and repeats count once.
+
+A row or column that equals the sum of others is a total, whatever it is called. A row named "All"
+or "Total" is believed even if its parts add up to less. An area with the same counts at two levels
+counts once. If a row is within about 5% of being a total or a repeat, or no column tells two counts
+apart, the file is refused with both possible totals.
+"""
 
 from collections.abc import Sequence
 

@@ -13,7 +13,9 @@ class ArrivalsResult(Result):
     """The infections that delegations bring.
 
     Attributes:
-        arrivals: Each delegation's `people`, `prevalence` and `expected_infected`.
+        arrivals: Each delegation's `people`, `prevalence` and `expected_infected`, with a binomial
+            95% range from `low` to `high`. `basis` is "observed", "forecast" or "assumed".
+            `prevalence_low` and `prevalence_high` come from the ends of a forecast's interval.
         chances: The distribution of the total.
     """
 

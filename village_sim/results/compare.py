@@ -24,7 +24,9 @@ class CompareResult(Result):
     Attributes:
         agents: The runs, as `run` returns them, without transmissions.
         curves: For each `quantity` and `day`, the ODE, the means, and percentiles of the runs.
-        rt: ℜ(t) during each `day`. The agents' is counted, and NaN where cases are too few.
+        rt: ℜ(t) during each `day`. The agents' is (infections by E + onsets × infections by I /
+            removals from I) / exits from E, which is approximate unless the stages are
+            exponential. It is NaN on a day when under 30 people leave either stage.
         errors: The agents' means against the ODE. `error` is relative, but in days for `peak_day`.
         outcomes: Chances, means and quantiles at closing.
         well_mixed: `cumulative_infections` and `exposed_at_close` of each well-mixed run.

@@ -12,7 +12,10 @@ class FitResult(Result):
     """Each country's early growth.
 
     Attributes:
-        fits: A row for each country, with its `beta`, `r0`, intervals and `status`.
+        fits: A row for each country, with its `beta` and `r0`. `low` and `high` allow for noise in
+            the counts, and `wide_low` and `wide_high` for chance in transmission. `misfit` is the
+            root mean square error over the rise in cases. `status` is "ok", "poor fit" (a misfit
+            above 0.15), "at bound", or the reason why there is no β.
         curves: The cases observed and fitted, by day.
     """
 

@@ -14,9 +14,9 @@ class ForecastResult(Result):
     """Each country's coming cases.
 
     Attributes:
-        forecast: The daily cases, with their range.
+        forecast: The median `new_cases`, from `low` to `high`. Each is that week's daily mean.
         tiers: Each country's risk tier.
-        backtest: The scores from earlier origins, if they were asked for.
+        backtest: If asked for, the `error`, `right_tier` and `coverage` from earlier origins.
         history: The recent cases that the plots show.
     """
 

@@ -9,7 +9,16 @@ if TYPE_CHECKING:
 
 
 class NetworkResult(Result):
-    """What stops spread on a network. See docs/companions.md."""
+    """What stops spread on a network.
+
+    Attributes:
+        cascade: `r`, and the `probability` and `size` of a large outbreak, by `contact_share` and
+            `cap`. The simulations' columns start with `simulated_` and `own_links_`.
+        distancing: The formula's values for each share of contacts that people keep.
+        caps: The formula's values for each cap on gatherings.
+        degrees: The share of people with each number of links.
+        thresholds: For a village, the contacts at which R₀ = 1 by the network, agents and ODE.
+    """
 
     command = "network"
     optional_tables = ("thresholds",)

@@ -9,7 +9,17 @@ if TYPE_CHECKING:
 
 
 class NewsResult(Result):
-    """Coverage by day, its words and tone, and its link to cases. See docs/companions.md."""
+    """Coverage by day, its words and tone, and its link to cases.
+
+    Attributes:
+        daily: The `articles` and their mean `sentiment`, by date and language.
+        sources: The articles by date and source.
+        words: Each `word` with its `count` and `per_1000_words`, by language and month.
+        articles: Each article's sentiment.
+        cases: The two series that the lag test compared.
+        lags: For each `lag_days`, the plain correlation `r`, that of the surprises `surprise_r`,
+            and a `p_value` that allows for the search among lags.
+    """
 
     command = "news"
     optional_tables = ("lags", "cases")

@@ -45,8 +45,8 @@ class PlansResult(Result):
         plans: A row for each plan. Each mean and chance has its 95% interval in `_low` and `_high`,
             and its run-by-run `_difference` from the first plan. `infections` leaves out those who
             came infected. A plan `fits` if it keeps every limit. `beaten_by` names a plan that is
-            clearly safer or cheaper and no worse, `tied_with` those that cannot be told from it,
-            and `share_best` is its chance of being best on average.
+            clearly safer or cheaper and no worse, `tied_with` those whose differences from it may
+            be chance or are under 1%, and `share_best` is its chance of being best on average.
         runs: A row for each plan and replicate, with any inputs that were drawn.
         differences: Each key that differs, with its `value` in each `plan`.
         limits: For each plan and limit, the `chance` of breaking it, the likely `first_day` if it

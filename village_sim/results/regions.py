@@ -11,7 +11,16 @@ if TYPE_CHECKING:
 
 
 class RegionsResult(Result):
-    """The regions by risk, and one region's forecast. See docs/companions.md."""
+    """The regions by risk, and one region's forecast.
+
+    Attributes:
+        regions: Each region's `score`, `level`, `cluster`, `growth_index` and indicators.
+        correlations: Spearman's `rho` between growth and each covariate.
+        forecast: The cumulative cases by `date`, from `arima` and from `seir`.
+        seir: The people in each stage of the SEIR model.
+        arima_orders: The `bic` of each order that was tried.
+        diagnostics: The Dickey–Fuller and Ljung–Box tests.
+    """
 
     command = "regions"
 

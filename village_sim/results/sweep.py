@@ -26,8 +26,12 @@ class SweepResult(Result):
     """A finished sweep.
 
     Attributes:
-        summary: One row for each policy.
-        runs: One row for each run. It is read on first use.
+        summary: One row for each policy. `mean_infections` and its quantiles include imported
+            cases, and `infected_in_village` does not. `r0` is the ODE's, and `counted_r0` the
+            agents'. Intervals are Wilson's for chances, from order statistics for quantiles, and
+            Student's for means.
+        runs: One row for each run. It is read on first use. `contacts_lost` adds up how far a
+            person's contacts fell below `baseline.contacts` each day.
         influence: With `uncertain`, which policy is best when each input is low or high.
         large: The infections in the village from which an outbreak counts as large.
         risk: The chance of a large outbreak that a policy must stay under.

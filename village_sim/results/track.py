@@ -10,7 +10,16 @@ if TYPE_CHECKING:
 
 
 class TrackResult(Result):
-    """One place's rates by day, their forecast and its backtest. See docs/companions.md."""
+    """One place's rates by day, their forecast and its backtest.
+
+    Attributes:
+        rates: The counts, `beta`, `gamma` and `re` by `date`, and whether the day is `masked`. A
+            rate belongs to the earlier of its two dates.
+        forecast: The days ahead, with `observed_` counts where the file goes on.
+        backtest: The `_forecast` and `_error` of `active` and `removed`, from earlier days only.
+        detected_share: The share of cases that were detected, by block of five days.
+        phase_boundary: For each `undetected_share`, the undetected cases' β at which R₀ = 1.
+    """
 
     command = "track"
 

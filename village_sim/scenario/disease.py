@@ -185,7 +185,9 @@ _VARIANT = {
     "tail_days": 5.0,
     "isolating_share": 0.35,
 }
-# docs/disease.md gives the source of each value, and says which are assumed.
+# Peaks and falls are from Kissler 2021, and for Omicron from Hay and Kissler 2022. The other means
+# were fitted to published test series, incubation and generation times. The spreads and the tail
+# are assumed. Two published fits of one variant can differ as much as two variants do.
 _FITTED = ("start_days", "climb_days", "rise_days", "peak", "fall_days", "onset_factor")
 CURVES: dict[str, dict[str, float]] = {
     preset: _VARIANT | dict(zip(_FITTED, values, strict=True))

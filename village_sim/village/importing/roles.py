@@ -1,4 +1,12 @@
-"""Settling the claims of a plan's features against one another, and where the site ends."""
+"""Settling the claims of a plan's features against one another, and where the site ends.
+
+The site is the boundary that the user names. Failing that, it is the campus that holds the
+residences, an outline around everything, the file's bounds, or the ground around the residences. If
+there are no dormitories, the residences are whichever covers most ground: flats and hotels, camping
+fields, or a guess from attributes and names. A restaurant is a dining hall if it has at least a
+third of the smallest canteen's area. A point for dining or training becomes a room in its building,
+and grounds pass their role to the buildings on them.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
