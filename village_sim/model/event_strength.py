@@ -1,10 +1,9 @@
 """An event's strength, which belongs to its pathogen, and the ℜ that results at its site."""
 
-import math
-
 from village_sim.errors import InputError
 from village_sim.model.course import infectious_days
 from village_sim.model.dose import Strength, dilution
+from village_sim.model.power_law import MOST_STEPS, NEAR, PowerLaw
 from village_sim.model.run_setup import StrengthOf
 from village_sim.model.site_r0 import count_site_r0
 from village_sim.model.standard_day import standard_strength
@@ -15,7 +14,7 @@ from village_sim.scenario.reference import pathogen_reference
 
 _MANY_CASES, _FEW_CASES = 40_000, 256
 _TOUCHED_HOURS = 1.2  # a standard day's six seated hours, in rooms whose seats are used 20% of it
-_NEAR, _MOST_STEPS, _MOST_FACTOR = 0.02, 8, 1_000
+_MOST_FACTOR = 1_000
 
 
 def event_strength(solved_on: Scenario, progress: Progress) -> StrengthOf:
@@ -66,19 +65,13 @@ def _scaled(strength: Strength, factor: float) -> Strength:
 
 def _site_factor(scenario: Scenario, strength: Strength, progress: Progress) -> float:
     """Return the factor on a strength at which the site's ℜ is the scenario's `disease.r0`."""
-    target, factor, power = scenario.disease.r0 or 0, 1.0, 0.9
-    last: tuple[float, float] | None = None
-    for _ in range(_MOST_STEPS):
+    target, factor, law = scenario.disease.r0 or 0, 1.0, PowerLaw(steepest=1)
+    for _ in range(MOST_STEPS):
         counted = count_site_r0(scenario, _scaled(strength, factor), progress, precise=True).value
         if not counted or (factor == _MOST_FACTOR and counted < target):
             break
-        if last and abs(math.log(factor / last[0])) > 0.1:
-            power = min(max(math.log(counted / last[1]) / math.log(factor / last[0]), 0.2), 1)
-        last, factor = (
-            (factor, counted),
-            min(factor * (target / counted) ** (1 / power), _MOST_FACTOR),
-        )
-        if abs(counted / target - 1) < _NEAR:
+        factor = min(factor * law.factor(factor, counted, target), _MOST_FACTOR)
+        if abs(counted / target - 1) < NEAR:
             break
     if counted < 0.9 * target:
         raise InputError(

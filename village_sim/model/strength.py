@@ -15,6 +15,7 @@ from village_sim.model.chains import Count, closed_village, count_chains
 from village_sim.model.course import course_of
 from village_sim.model.disease_free import movement_key
 from village_sim.model.event_strength import event_strength
+from village_sim.model.power_law import MOST_STEPS, NEAR, PowerLaw
 from village_sim.model.replay import ReplayEngine
 from village_sim.model.rules import Strength
 from village_sim.model.run_setup import StrengthOf, as_given, build_setup
@@ -24,7 +25,6 @@ from village_sim.scenario.disease import MAX_HAZARD
 from village_sim.scenario.limits import MAX_REPLAY_POPULATION
 from village_sim.scenario.reference import pathogen_reference, without_measures
 
-_NEAR, _MOST_STEPS = 0.02, 8  # from this near, one more step leaves less error than the count has
 _INFECTIONS = 60_000  # behind each count
 _FIRST_QUANTA, _TRIAL_INFECTIONS = 10, 1_000
 _SEED = 2**62  # not one that a user will check the result with
@@ -89,7 +89,7 @@ def _solved(reference: Scenario, progress: Progress) -> _Solution:
     key["disease"] |= {"initial_infectious": 0, "initial_exposed": 0, "beta": 0}
     key |= {"rooms": [place.air.given for place in plain.places], **movement_key(plain)}
     key["method"] = source_digest() + source_digest(
-        "model/strength", "model/chains", "model/rules", "model/course"
+        "model/strength", "model/chains", "model/power_law", "model/rules", "model/course"
     )
     values = cached("strength", key, lambda: Entry(_solve(plain, progress)), progress).values
     return _Solution(*(values[name] for name in _Solution._fields))
@@ -101,23 +101,18 @@ def _solve(plain: Scenario, progress: Progress) -> dict[str, float]:
     if not 0 < course.near_days < math.inf:
         raise InputError("disease.r0 needs cases that are infectious, and stop being so.")
     _check_air_alone(plain, progress)
-    # Near-field infections follow a power of β a little under 1, which each step measures anew.
     beta = target * disease.reference_contacts / course.near_days / max(plain.baseline.contacts, 1)
-    power = 0.9
-    last: tuple[float, float] | None = None
+    law = PowerLaw(steepest=1.1)  # of the near field
     counts: list[Count] = []
-    for _ in range(_MOST_STEPS):
+    for _ in range(MOST_STEPS):
         strength = as_given(plain)._replace(beta=beta)
         counts.append(count := _count(plain, strength, _INFECTIONS, progress, _kept(counts)))
         near = count.r0.value - count.by_air
         if count.by_air > 1.5 * target:
             break
-        if last and min(near, last[1]) > 0 and abs(math.log(beta / last[0])) > 0.1:
-            power = min(max(math.log(near / last[1]) / math.log(beta / last[0]), 0.2), 1.1)
-        last, missing = (beta, near), max(target - count.by_air, 1e-4 * target)
-        beta *= min((missing / near) ** (1 / power), 20) if near > 0 else 20
+        beta *= min(law.factor(beta, near, max(target - count.by_air, 1e-4 * target)), 20)
         beta = min(beta, MAX_HAZARD * disease.reference_contacts / course.near)
-        if abs(count.r0.value / target - 1) < _NEAR:
+        if abs(count.r0.value / target - 1) < NEAR:
             break
     if count.by_air >= target:
         raise _too_much_air(target, f"{count.by_air:.3g}")
@@ -127,7 +122,7 @@ def _solve(plain: Scenario, progress: Progress) -> dict[str, float]:
             f"more than about {most:.3g}. Lower it, or raise baseline.contacts."
         )
     per_contact = beta / disease.reference_contacts
-    values = {"per_contact": per_contact, "by_air": count.by_air, "power": power}
+    values = {"per_contact": per_contact, "by_air": count.by_air, "power": law.power}
     return {"population": plain.population, **values}
 
 
