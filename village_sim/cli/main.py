@@ -5,6 +5,7 @@ import codecs
 import gc
 import importlib
 import io
+import os
 import sys
 import unicodedata
 from typing import Annotated
@@ -77,6 +78,7 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="plain-letters")
+    os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
     if arguments is None:
         _collect_garbage_less()
     try:
