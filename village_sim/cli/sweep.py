@@ -26,7 +26,8 @@ def command(
         typer.Option(
             metavar="KEY=VALUES",
             help="A list, 4,5,6, or a range, 1:7, 0:1:0.25 or 1:16:log. Repeatable. Default: the "
-            "scenario's sweep table, or else contacts, test cycle and response day.",
+            "scenario's sweep table, or else contacts, test cycle and response day. In an event: "
+            "tests, screening, tracing, and masks or hand washing.",
         ),
     ] = None,
     replicates: Annotated[

@@ -97,3 +97,16 @@ def test_policies_with_the_same_movement_are_recorded_together():
     assert plan_sweep(hamlet.scenario(), hamlet.VARY).design.sharing == [[0, 1, 2, 3]]
     vary = {"teams.table_size": "1,4", "response.day": "3,7"}
     assert plan_sweep(hamlet.scenario(), vary).design.sharing == [[0, 1], [2, 3]]
+
+
+@pytest.mark.parametrize(
+    ("pathogen", "own"),
+    [("omicron", ["masks.coverage", "masks.off_at_meals"]), ("norovirus", ["hygiene.washing"])],
+)
+def test_an_event_is_swept_by_default_over_levers_that_act_on_its_pathogen(pathogen, own):
+    event = load_scenario("event", {"pathogen": pathogen, "population": 300})
+    plan = plan_sweep(event, engine="walk")
+    shared = ["testing.every_days", "arrivals.entry_screening", "tracing.coverage"]
+    assert list(plan.axes) == shared + own
+    assert not {"unused", "blind_spot"} & {note.code for note in plan.survey.notes}
+    assert "response.contacts" in plan_sweep(event, engine="ode").axes

@@ -20,13 +20,13 @@ from village_sim.experiments.caveats import pathogen_notes, scenario_notes
 from village_sim.meanfield.reproduction import response_r0
 from village_sim.meanfield.scope import beyond_the_ode
 from village_sim.progress import Progress, silent
-from village_sim.scenario import Scenario
+from village_sim.scenario import Scenario, load_scenario
 from village_sim.scenario.fields import about
 from village_sim.scenario.keys import flatten
 from village_sim.scenario.limits import MAX_POPULATION, MAX_REPLICATES
 from village_sim.scenario.reference import as_variant_of
 from village_sim.scenario.schema import RunSettings
-from village_sim.scenario.unused import input_notes
+from village_sim.scenario.unused import input_notes, unmet_need
 
 MAX_POLICIES = MAX_VALUES
 MAX_RUNS = 50_000_000
@@ -35,6 +35,15 @@ THREE_LEVERS = {
     "response.contacts": "4:8",
     "response.test_cycle_days": "1:7:2",
     "response.day": "7,11,15",
+}
+# Each runs from lax to strict. Those that cannot act on an event's pathogen are left out.
+_EVENT_LEVERS: dict[str, list[Any]] = {
+    "testing.every_days": ["never", 3, 2, 1],
+    "arrivals.entry_screening": [False, True],
+    "tracing.coverage": [0, 0.7],
+    "masks.coverage": [0, 1],
+    "masks.off_at_meals": [True],
+    "hygiene.washing": [0, 0.5],
 }
 _LINKS = ("village.map", "arrivals.table", "disease.beta_from")
 
@@ -173,7 +182,7 @@ def plan_sweep(
     fixed: Collection[str] = (),
     progress: Progress = silent,
 ) -> Plan:
-    """Check a sweep. Keys in `fixed` are left out of a `[sweep]` table and of the three levers."""
+    """Check a sweep. Keys in `fixed` are left out of a `[sweep]` table and of the usual levers."""
     table = dict(scenario.sweep)
 
     def option(name: str, given: Any, usual: Any = None) -> Any:
@@ -190,7 +199,7 @@ def plan_sweep(
     if large and large > MAX_POPULATION:
         raise InputError(f"`large` must be at most {MAX_POPULATION:,}, not {large:,}.")
     source = "[sweep]" if table and not vary else "`vary`"
-    given = chosen_keys(vary, table or THREE_LEVERS, fixed, source)
+    given = chosen_keys(vary, table or _usual_levers(scenario, engine), fixed, source)
     axes = {key: expand(key, values, source) for key, values in given.items()}
     _check_size(axes, engine != "ode", replicates or 1)
 
@@ -213,6 +222,14 @@ def plan_sweep(
     priors = checked_priors(uncertain, found.examples, certain or engine == "ode")
     count, adaptive = replicates_for(engine, replicates), bool(adaptive) and engine != "ode"
     return Plan(axes, design, found, count, large, chance, priors, adaptive)
+
+
+def _usual_levers(scenario: Scenario, engine: str | None) -> Mapping[str, Any]:
+    """Return what to vary if nothing is named. The ODE knows only the study's levers."""
+    if not scenario.is_event or engine == "ode":
+        return THREE_LEVERS
+    strictest = load_scenario(scenario, {key: values[-1] for key, values in _EVENT_LEVERS.items()})
+    return {key: values for key, values in _EVENT_LEVERS.items() if not unmet_need(strictest, key)}
 
 
 def chosen_keys(

@@ -67,6 +67,7 @@ def sweep(
         scenario: A preset's name, a TOML file or a `Scenario`. Default: "baseline".
         vary: Values by dotted key, each a list or a text such as "4,5,6", "1:7" or "0:1:0.25".
             Default: the scenario's `[sweep]` table, or else contacts, test cycle and response day.
+            In an event those give way to tests, screening, tracing, and masks or hand washing.
         engine: "replay", "walk" or "ode". Default: replay wherever it can serve.
         replicates: Runs of each policy. Default: 200 with replay and 10 with walk.
         seed: Replaces the scenario's.
