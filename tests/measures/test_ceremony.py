@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tests.measures.runs import LASTING, NO_SPREAD, both_engines, daily, hamlet, outbreaks, spread
+from village_sim import load_scenario, plans
 from village_sim.scenario.kinds import KINDS_BY_KEY
 
 SHOW = {"place": "Arena", "earliest": "15:00", "latest": "15:30", "minutes": 90, "on_days": [2]}
@@ -39,3 +40,19 @@ def test_closing_its_hall_costs_the_ceremony_only_if_it_is_on_that_day(engine, f
     scenario = hamlet(STEADY, NO_SPREAD, CEREMONY, {"changes": closure})
     (replicate,) = outbreaks(scenario, engine, 1)
     assert daily(replicate)["outings_lost"].sum() == pytest.approx(lost, abs=5)  # 80% of 500
+
+
+@both_engines
+def test_what_a_plan_takes_out_of_the_first_plan_s_timetable_is_lost(engine):
+    usual = hamlet(STEADY, NO_SPREAD, CEREMONY, {"baseline.activity": 1, "response.activity": 1})
+    changes = {
+        "Usual": {},
+        "Cancelled": {"routine.show.share": 0},
+        "Moved": {"routine.show.on_days": [1]},
+        "No training": {"routine.training.share": 0},
+    }
+    variants = {name: load_scenario(usual, keys) for name, keys in changes.items()}
+    table = plans(variants, engine=engine, replicates=1, workers=1).plans
+    # A few more or fewer give up for want of a seat.
+    expected = [0, 500, 0, 500 * 0.4 * 4]
+    assert table["outings_lost_difference"].tolist() == pytest.approx(expected, abs=10)

@@ -20,6 +20,7 @@ from village_sim.model.rows import copy_rows
 from village_sim.model.rules import Strength, rules_of
 from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario
+from village_sim.scenario.days import numbered
 from village_sim.scenario.effective import scenario_under
 from village_sim.scenario.policy import Policy, planned_response_day, possible_policies, timeline
 from village_sim.scenario.reference import chosen_values, sets_outings, without_restrictions
@@ -40,6 +41,7 @@ class Outings:
     contacts: float | None  # what it was calibrated to
     arrangement: Arrangement
     freely: Arrangement  # with no restriction, which lost outings are counted from
+    cancelled: NDArray[np.float64] | None = None  # by day and group: see `_cancelled`
 
     @cached_property
     def dropped(self) -> NDArray[np.float64]:
@@ -47,12 +49,16 @@ class Outings:
         return np.maximum(self.freely.outings_by_group() - self.arrangement.outings_by_group(), 0)
 
     def count_called_off(self, ledger: Rows, days: range) -> None:
-        """Add to a ledger the other outings that the rules take: those held on some given days."""
+        """Add to a ledger the other lost outings: those of given days, and those cancelled."""
         for day in filter(self.freely.held_on, days) if self.freely.habit_days else ():
             lost = self.freely.outings_by_group(day) - self.arrangement.outings_by_group(day)
-            row = ledger[day + 1]
-            free = row["present"] - row["isolated"] - row["quarantined"]
-            row["outings_lost"] += free * np.maximum(lost - self.dropped, 0)
+            _lose(ledger[day + 1], np.maximum(lost - self.dropped, 0))
+        if self.cancelled is not None:
+            _lose(ledger[days.start + 1 : days.stop + 1], self.cancelled[days.start : days.stop])
+
+
+def _lose(rows: Rows, outings: NDArray[np.float64]) -> None:
+    rows["outings_lost"] += outings * (rows["present"] - rows["isolated"] - rows["quarantined"])
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,9 +171,12 @@ class RunSetup:
         arrangement = arrange(scenario, activity)
         if not np.array_equal(arrangement.grounds.homes, self.grounds.homes):
             raise InputError("changes.set: a residence cannot close in mid-run.")
-        freely = arrange(without_restrictions(scenario), _usual_activity(reference, progress))
+        usual = _usual_activity(reference, progress)
+        freely = arrange(without_restrictions(scenario), usual)
         contacts = policy.contacts if policy.activity is None else None
-        return Outings(activity, contacts, arrangement, freely)
+        return Outings(
+            activity, contacts, arrangement, freely, _cancelled(scenario, reference, usual)
+        )
 
 
 def as_given(scenario: Scenario) -> Strength:
@@ -184,6 +193,39 @@ def build_setup(
     """Check a scenario against its map and people. Nothing is calibrated yet."""
     grounds = _checked_grounds(scenario)
     return RunSetup(scenario, reference or scenario, grounds, strength_of, generations)
+
+
+def _cancelled(
+    scenario: Scenario, reference: Scenario, activity: float
+) -> NDArray[np.float64] | None:
+    """Return the outings of the reference's timetable that a variant's lacks, by day and group.
+
+    Only the shortfall over the whole event counts, so an outing that is moved to another day or
+    replaced by another is not lost.
+    """
+    routines = [[each.routine, *(g.routine for g in each.groups)] for each in (scenario, reference)]
+    if routines[0] == routines[1]:
+        return None
+    own, usual = (_timetable(each, scenario.days) for each in (scenario, reference))
+    gaps = np.column_stack([usual.get(name, outings) - outings for name, outings in own.items()])
+    short, net = np.maximum(gaps, 0), gaps.sum(axis=0)
+    scale = [1 if group.essential else activity for group in scenario.all_groups]
+    return short * scale * np.maximum(net, 0) / np.maximum(short.sum(axis=0), 1e-9)
+
+
+def _timetable(scenario: Scenario, days: int) -> dict[str, NDArray[np.float64]]:
+    """Return, for each group, the outings that one of its people has on each day."""
+    outings = {group.name: np.zeros(days) for group in scenario.all_groups}
+    for group in scenario.all_groups:
+        for outing in group.outings(scenario.routine).values():
+            if outing.on_days is None:
+                outings[group.name] += outing.share
+            else:
+                held = numbered(outing.on_days, scenario.opening_date)
+                outings[group.name][[day for day in range(days) if held.include(day)]] += (
+                    outing.share
+                )
+    return outings
 
 
 def _usual_activity(reference: Scenario, progress: Progress) -> float:
