@@ -184,3 +184,14 @@ def test_the_command_writes_the_plan_and_a_brief_in_which_names_stay_text(cli, t
     brief = loaded.brief_html()
     assert "Masks &lt;b&gt;" in brief and "<b>" not in brief and "it has no gym" in brief
     assert load_scenario("by-command/plan.toml").masks.coverage == 1
+
+
+def test_an_option_that_wins_for_want_of_a_price_is_named(found):
+    vaccines = {"name": "Vaccines", "set": {"immunity.vaccinated_share": 1}}
+    vaccines["set"]["immunity.efficacy_susceptibility"] = 0.95
+    result = plans(event(options=[OPTIONS[1], vaccines]), **QUICK)
+    assert result.chosen == ["Vaccines"]
+    assert result.answer.endswith('"Vaccines" has no price, so the choice counts it as free.')
+    brief = result.brief_html()
+    assert "counts it as free" in brief and "report" not in brief
+    assert found.search["free"] == []  # its tests and masks have prices

@@ -131,12 +131,20 @@ def unpriced_levers(own: Priced, other: Priced) -> list[str]:
     Ventilation, for one, burdens nobody, so it looks free until the plan has a fixed cost.
     """
     fixed, others = own.prices.get("fixed"), other.prices.get("fixed")
-    pays = fixed != others or fixed == 0
-    # With fewer in isolation, more people are there to be tested or masked, whatever the lever.
-    incidental = 1 + NEAR_TIE + max(other.attack_rate - own.attack_rate, 0) / 2
-    if pays or any(own.burdens[n] > incidental * other.burdens[n] for n in PRICED_BURDENS):
+    if fixed != others or fixed == 0 or heavier_burdens(own, other):
         return []
     return [f'"{about(k).label}"' for k in stricter_levers(own.settings, other.settings)]
+
+
+def heavier_burdens(own: Priced, other: Priced) -> list[str]:
+    """Return the keys in `[costs]` of the burdens that one variant's measures add to another's."""
+    # With fewer in isolation, more people are there to be tested or masked, whatever the lever.
+    incidental = 1 + NEAR_TIE + max(other.attack_rate - own.attack_rate, 0) / 2
+    return [
+        str(each.price)
+        for name, each in PRICED_BURDENS.items()
+        if own.burdens[name] > incidental * other.burdens[name]
+    ]
 
 
 def share_best(samples: Sequence[Sample], draws: pd.DataFrame) -> Array:

@@ -9,7 +9,7 @@ from village_render.plots.site import SitePlan
 from village_sim import __version__
 from village_sim.errors import InputError
 from village_sim.evaluating.ranking import input_label
-from village_sim.notes import code_of, listed
+from village_sim.notes import Note, code_of, listed
 from village_sim.scenario import Scenario
 from village_sim.scenario.fields import about
 from village_sim.scenario.parameters import percent
@@ -30,11 +30,13 @@ def brief_of(result: "PlansResult") -> str:
     """Return the page as HTML."""
     if (scenario := result.described) is None:
         raise InputError("This result was saved without a brief. Run `plans` again.")
-    warnings = [note for note in result.notes if code_of(note) in _FOR_THE_DIRECTOR]
+    warnings = result.free_warning()
+    warnings += (note for note in result.notes if code_of(note) in _FOR_THE_DIRECTOR)
     if scenario.village.warnings:
         warnings.append(f"The imported map is doubtful: {scenario.village.warnings}.")
-    if "unpriced" in map(code_of, result.notes):
-        warnings.append("Some costs have no price, and are left out. The full report lists them.")
+    for note in result.notes:
+        if isinstance(note, Note) and note.code == "unpriced":
+            warnings.append(f"The cost leaves out what has no price: {note.subject}.")
     disease = scenario.pathogen.capitalize() if scenario.pathogen else "Outbreak"
     brief = Brief(
         title=f"{disease} plan for {scenario.population:,} people over {scenario.days:,} days",

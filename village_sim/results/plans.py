@@ -91,7 +91,14 @@ class PlansResult(Result):
         )
         if own.name != first.name:
             course += f", against {format_people(first['infections'])} with nothing more"
-        return f"{self._choice(table)} {course}."
+        return " ".join([self._choice(table), f"{course}.", *self.free_warning()])
+
+    def free_warning(self) -> list[str]:
+        """Return a sentence on the recommended options that nothing is charged for, if any."""
+        if not (free := (self.facts.get("search") or {}).get("free")):
+            return []
+        has, it = ("has", "it") if len(free) == 1 else ("have", "them")
+        return [f"{_quoted(free)} {has} no price, so the choice counts {it} as free."]
 
     def _safest(self, table: pd.DataFrame) -> str:
         safest, first = self.facts["safest"], table.index[0]

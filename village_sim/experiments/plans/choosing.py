@@ -103,9 +103,26 @@ def choose(
         else:
             picks = list(dict.fromkeys([best, *picks]))[: 1 + _RUNNERS_UP]
     roles = ["finalist" if index in shown else "part" if index else "first" for index in finalists]
-    facts = {"combinations": len(plans), "tried": search.tried, "search_runs": search.runs}
+    facts: dict[str, Any] = {
+        "combinations": len(plans),
+        "tried": search.tried,
+        "search_runs": search.runs,
+    }
     chosen = [[option.name for option in plans[index]] for index in finalists]
+    facts["free"] = _free_options(found, [plans[index] for index in finalists])
     return Choice(found, chosen, roles, facts, notes)
+
+
+def _free_options(found: Comparison, plans: list[tuple[Option, ...]]) -> list[str]:
+    """Return the recommended options that add nothing to the cost, though others have prices."""
+    if (best := found.recommended) is None or not found.has_prices:
+        return []
+    free = []
+    for option in (option for option in plans[best] if option.cost is None):
+        rest = tuple(other for other in plans[best] if other != option)
+        if rest in plans and not found.pays_more(best, plans.index(rest)):
+            free.append(option.name)
+    return free
 
 
 def _name(plan: Sequence[Option]) -> str:

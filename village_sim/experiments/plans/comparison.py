@@ -132,6 +132,11 @@ class Comparison:
         found = (ranking.unpriced_burdens(*p) or ranking.unpriced_levers(*p) for p in pairs)
         return list(dict.fromkeys(x for labels in found for x in labels)) if self.has_prices else []
 
+    def pays_more(self, index: int, other: int) -> bool:
+        """Return whether a plan asks more than another of some burden that has a price."""
+        heavier = ranking.heavier_burdens(self._priced[index], self._priced[other])
+        return any(self.prices[index].get(price) for price in heavier)
+
     @cached_property
     def hidden(self) -> list[str]:
         """What has no price, and keeps the lightest plan that fits from being called cheapest."""

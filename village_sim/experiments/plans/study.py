@@ -275,7 +275,6 @@ def _notes(found: Comparison, priors: Sequence[Prior], progress: Progress) -> li
     ]
     if left_out := listed(dict.fromkeys([*unpriced, *found.hidden]), 12):
         advice = "Add prices to [costs], and give each plan or option its own fixed cost."
-        notes.append(
-            Note("unpriced", f"The cost leaves out what has no price: {left_out}. {advice}")
-        )
+        text = f"The cost leaves out what has no price: {left_out}. {advice}"
+        notes.append(Note("unpriced", text, left_out))
     return notes
