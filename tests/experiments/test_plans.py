@@ -5,7 +5,9 @@ from scipy import stats
 from tests.measures.runs import hamlet
 from tests.results import check_result
 from village_sim import InputError, load_scenario, plans, sweep
+from village_sim.evaluating.plan_diff import blind_spots
 from village_sim.evaluating.sequential import interval_at_a_look, is_open, looks
+from village_sim.experiments.caveats import scenario_notes
 from village_sim.scenario.saving import scenario_files
 
 PRICES = {"costs": {"test": 10, "isolation_day": 100}}
@@ -97,3 +99,19 @@ def test_masks_at_meals_matter_only_between_plans_that_have_masks(others_masked,
     result = plans({"Honest": honest, "Other": other}, replicates=5, workers=1)
     assert result.can_be_judged == can_be_judged
     assert any("while its wearer eats" in note for note in result.notes) != can_be_judged
+
+
+@pytest.mark.parametrize(
+    ("masks", "later", "is_flattered"),
+    [
+        ({}, {"masks.coverage": 1, "masks.off_at_meals": True}, False),
+        ({}, {"masks.coverage": 1}, True),
+        ({"coverage": 1, "off_at_meals": True}, {"masks.off_at_meals": False}, True),
+        ({"off_at_meals": True}, {"masks.coverage": 1}, False),
+    ],
+)
+def test_masks_at_meals_are_judged_as_the_changes_leave_them(masks, later, is_flattered):
+    plan = every(5, masks=masks, changes=[{"day": 2, "set": later}])
+    honest = every(5, masks={"coverage": 1, "off_at_meals": True})
+    assert ("masks.off_at_meals" in [n.subject for n in scenario_notes(plan)]) == is_flattered
+    assert bool(blind_spots([honest, plan])) == is_flattered

@@ -7,6 +7,7 @@ from village_sim.model.engines import set_up
 from village_sim.model.outcomes import outcomes
 from village_sim.model.replicate import Replicate
 from village_sim.model.tables import daily_counts
+from village_sim.notes import code_of
 
 AGES = {(20, 29): 6000, (30, 39): 2500, (40, 49): 1000, (50, 59): 500}
 
@@ -86,3 +87,15 @@ def test_a_study_claims_no_admissions():
 def test_ages_must_be_in_order():
     with pytest.raises(InputError, match="ages should give the youngest age and then the oldest"):
         load_scenario("event", {"ages": [40, 20]})
+
+
+def test_it_is_said_when_staying_in_ill_stops_no_spread_and_the_advice_works():
+    def outbreak(keys):
+        small = {"pathogen": "norovirus", "population": 300, "days": 6, "arrivals.prevalence": 0.1}
+        result = run(load_scenario("event", small | keys), replicates=20, certain=True)
+        return result.infected_in_village, "ill_after_infectious" in map(code_of, result.notes)
+
+    infected, is_said = outbreak({})
+    assert is_said and outbreak({"severity.too_ill_share": 0}) == (infected, True)
+    sooner, is_said = outbreak({"baseline.removal_rate": 2})
+    assert sooner < 0.6 * infected and not is_said

@@ -14,6 +14,7 @@ from village_sim.notes import Note
 from village_sim.scenario import Scenario, ScenarioLike
 from village_sim.scenario.about import About, about_field
 from village_sim.scenario.changes import Change
+from village_sim.scenario.effective import stages_of
 from village_sim.scenario.fields import about, route, value_of
 from village_sim.scenario.keys import flatten
 from village_sim.scenario.links import linked_beta
@@ -155,18 +156,23 @@ def can_judge(key: About, scenario: Scenario) -> bool:
 
 def blind_spots(scenarios: Sequence[Scenario]) -> list[Note]:
     """Return a note for each key in which plans differ, and whose harm the model cannot show."""
-    notes, all_settings = [], [settings_of(scenario) for scenario in scenarios]
-    for key in filter(route, differing_keys(all_settings)):
+    plans = [[(stage, settings_of(stage)) for stage in stages_of(each)] for each in scenarios]
+    notes = []
+    for key in filter(route, differing_keys([values for plan in plans for _, values in plan])):
         if not (found := about(key)).blind_spot or all(can_judge(found, s) for s in scenarios):
             continue
-        values = [
-            settings.get(key)
-            for scenario, settings in zip(scenarios, all_settings, strict=True)
-            if not unmet_need(scenario, key)
-        ]
-        if found.blind_to:
-            values = [[name in (value or ()) for name in found.blind_to] for value in values]
-        if any(value != values[0] for value in values):
+        in_force = (
+            frozenset(
+                _relied_on(found, own.get(key)) for stage, own in plan if not unmet_need(stage, key)
+            )
+            for plan in plans
+        )
+        if len(set(filter(None, in_force))) > 1:
             text = f"The plans differ in {key}, which the model cannot judge. {found.blind_spot}"
             notes.append(Note("blind_spot", text, key))
     return notes
+
+
+def _relied_on(key: About, value: Any) -> object:
+    """Return the part of a value that lies in a key's blind spot."""
+    return tuple(name in (value or ()) for name in key.blind_to) if key.blind_to else value

@@ -1,12 +1,13 @@
 """What a reader must know of a scenario, whichever question is asked of it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from village_sim.experiments.timetable import timetable_notes
 from village_sim.meanfield.scope import ode_caveats
 from village_sim.notes import Note
 from village_sim.scenario import Scenario
 from village_sim.scenario.air import QUANTA_ARE_UNCERTAIN
+from village_sim.scenario.effective import stages_of
 from village_sim.scenario.facilities import SPACING_IS_FLATTERED
 from village_sim.scenario.links import country_fit
 from village_sim.scenario.measures import MASKS_ARE_FLATTERED
@@ -51,7 +52,7 @@ def scenario_notes(scenario: Scenario) -> list[Note]:
                 "facilities.dining_spacing",
             )
         )
-    if disease.respiratory and scenario.has_masks and not scenario.masks.off_at_meals:
+    if disease.respiratory and scenario.has_masks and any(map(_eat_in_masks, stages_of(scenario))):
         notes.append(
             Note(
                 "blind_spot",
@@ -66,7 +67,32 @@ def scenario_notes(scenario: Scenario) -> list[Note]:
                 f"The β of {disease.beta_from} comes from a fit with the status '{status}'.",
             )
         )
+    if scenario.is_event:
+        notes += _event_notes(scenario)
     return notes + timetable_notes(scenario)
+
+
+def _eat_in_masks(scenario: Scenario) -> bool:
+    in_hall = scenario.air.dining.masks
+    return scenario.has_masks and (not scenario.masks.off_at_meals if in_hall is None else in_hall)
+
+
+def _event_notes(scenario: Scenario) -> Iterator[Note]:
+    if not (scenario.viral_load.preset or scenario.baseline.removal_rate):
+        yield Note(
+            "ill_after_infectious",
+            "Cases go about as usual for as long as they are infectious, and only then take to "
+            "bed. So staying in when ill counts as absence here, and stops no spread. To try "
+            "isolating the ill sooner, set baseline.removal_rate: 2 finds them in half a day on "
+            "average.",
+        )
+    if any(policy.activity is None for policy in possible_policies(scenario)):
+        yield Note(
+            "contacts_are_a_ceiling",
+            "In an event, a number of contacts is a ceiling, and leaves out those within a squad. "
+            "People skip outings to keep under it. If the timetable gives fewer, it has no effect. "
+            "`calibrate` shows how many it gives.",
+        )
 
 
 def pathogen_notes(variants: Iterable[Scenario], base: Scenario) -> list[str]:

@@ -171,7 +171,7 @@ def _result(
     notes += [*input_notes(scenario), *scenario_notes(scenario)]
     notes += calibration_notes(scenario) + _chance_notes(scenario, runs)
 
-    spread, spread_notes = site_spread(scenario, progress)
+    spread, spread_notes = site_spread(scenario, progress, setup.strength)
     notes[:0] = spread_notes
     drawn = {"uncertain": {prior.key: [prior.low, prior.high] for prior in priors}}
     notes += false_positive_notes({"": runs})

@@ -2,28 +2,33 @@
 
 from typing import Any
 
+from village_sim.model.dose import Strength
 from village_sim.model.engines import set_up
 from village_sim.model.site_r0 import count_site_r0
 from village_sim.notes import Note
 from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario
 from village_sim.scenario.disease import STUDY_BETA
+from village_sim.scenario.events import has_own_strength
 from village_sim.scenario.limits import MAX_REPLAY_POPULATION
 
 _FAR = 0.5  # of the standard ℜ₀
 
 
 def site_spread(
-    scenario: Scenario, progress: Progress = silent
+    scenario: Scenario, progress: Progress = silent, strength: Strength | None = None
 ) -> tuple[dict[str, Any], list[str]]:
-    """Return the pathogen's strength and the site's ℜ, with notes on them. A study has neither."""
+    """Return the pathogen's strength and the site's ℜ, with notes on them. A study has neither.
+
+    A caller that has solved the `strength` already may pass it in.
+    """
     if not scenario.is_event:
         return {}, []
-    strength, standard = set_up(scenario, progress).strength, scenario.disease.standard_r0
+    strength = strength or set_up(scenario, progress).strength
     facts: dict[str, Any] = {
         "pathogen": scenario.pathogen,
         "quanta_per_hour": strength.quanta_per_hour,
-        "standard_r0": standard,
+        "standard_r0": scenario.disease.standard_r0,
         "site_r0": None,
     }
     if scenario.population > MAX_REPLAY_POPULATION:
@@ -40,11 +45,7 @@ def _note(scenario: Scenario, site: float) -> Note:
         f"On this site and timetable, one case infects {site:.1f} people if nobody is immune or "
         f"isolates. On the standard day, {scenario.pathogen} has an ℜ₀ of {standard:g}"
     )
-    if (
-        disease.r0 is not None
-        or scenario.air.quanta_per_hour is not None
-        or disease.beta != STUDY_BETA
-    ):
+    if has_own_strength(scenario) or disease.beta != STUDY_BETA:  # β is a factor on it
         return Note("site_r0", f"{text}, but this scenario sets a strength of its own.")
     if site < (1 - _FAR) * standard:
         return Note(

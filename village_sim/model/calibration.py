@@ -46,9 +46,11 @@ def calibrate(
 ) -> float:
     """Return the activity level that gives so many contacts a day.
 
+    Nobody in an event does more than its timetable says, so there the contacts are a ceiling.
+
     Raises:
-        InputError: With the reachable range, if the village cannot produce them. `name` is the key
-            that the message blames.
+        InputError: With the reachable range, if a study's village cannot produce them. `name` is
+            the key that the message blames.
     """
     if contacts == 0:
         return 0.0
@@ -64,6 +66,8 @@ def calibrate(
             activity = _solve(plain, contacts, _square_law(plain, progress), progress)
         elif contacts < 1.05 * (curve := contact_curve(plain, progress)).max():
             activity = _solve(plain, contacts, curve, progress)
+        if activity is None and scenario.is_event:
+            activity = 1.0
         if activity is None:
             # The curve is the rougher measurement, so it may reach a little too far.
             most = min(contact_curve(plain, progress).max(), 0.99 * contacts)
@@ -74,11 +78,8 @@ def calibrate(
             )
         return Entry({"population": plain.population, "contacts": contacts, "activity": activity})
 
-    return float(
-        cached("level", {**_key(plain), "contacts": float(contacts)}, build, progress).values[
-            "activity"
-        ]
-    )
+    key = _key(plain) | {"contacts": float(contacts), "is_ceiling": scenario.is_event}
+    return float(cached("level", key, build, progress).values["activity"])
 
 
 def activity_of(scenario: Scenario, policy: Policy, progress: Progress = silent) -> float:

@@ -23,9 +23,11 @@ class CalibrateResult(Result):
         """Say what share of the outings gives each contact rate."""
         first, *others = self.levels.head(3).itertuples()
         more = "".join(f"; {row.activity:.1%} gives {row.measured:.2f}" for row in others)
+        most = self.curve["contacts"].max()
+        aside = ", leaving squads aside," if first.low > most else ""
         return (
             f"Taking {first.activity:.1%} of the outings gives {first.measured:.2f} contacts a day"
-            f"{more}. The most that this village gives is about {self.curve['contacts'].max():.3g}."
+            f"{more}. The most that this village gives{aside} is about {most:.3g}."
         )
 
     def page(self) -> "Page":

@@ -5,7 +5,7 @@ from typing import Any
 from village_sim.scenario.facilities import Facilities
 from village_sim.scenario.loading import load_scenario
 from village_sim.scenario.measures import Masks
-from village_sim.scenario.policy import Policy
+from village_sim.scenario.policy import Policy, possible_policies
 from village_sim.scenario.schema import Scenario
 from village_sim.scenario.testing import Tracing
 
@@ -38,6 +38,15 @@ def scenario_under(scenario: Scenario, policy: Policy) -> Scenario:
             "places": _each(scenario.places, spacing=0),
         }
     )
+
+
+def stages_of(scenario: Scenario) -> list[Scenario]:
+    """Return the scenario as its `[[changes]]` may leave it at some time, each with no changes."""
+    if not any(change.set for change in scenario.changes):
+        return [scenario]
+    unchanged = scenario.model_copy(update={"changes": ()})
+    distinct = {policy.changed: policy.settings for policy in possible_policies(scenario)}
+    return [load_scenario(unchanged, each, source="changes.set") for each in distinct.values()]
 
 
 def with_every_outing(scenario: Scenario) -> Scenario:

@@ -28,11 +28,10 @@ def with_event_defaults(given: Any, validate: Callable[[Any], _Scenario]) -> _Sc
         name: value.model_dump(exclude_unset=True) if isinstance(value, Parameters) else value
         for name, value in given.items()
     }
-    defaults = _defaults(
-        pathogen, flatten({k: v for k, v in tables.items() if isinstance(v, Mapping)})
-    )
-    scenario = validate(_laid_over(nest(defaults), tables))
-    _mark_unset(scenario, nest(defaults), tables)
+    in_tables = flatten({k: v for k, v in tables.items() if isinstance(v, Mapping)})
+    defaults = nest(_defaults(pathogen, in_tables))
+    scenario = validate(_laid_over(defaults, tables))
+    _mark_unset(scenario, defaults, tables)
     return scenario
 
 
@@ -42,6 +41,8 @@ def _defaults(pathogen: str, given: Mapping[str, Any]) -> dict[str, Any]:
         defaults["baseline.activity"] = None
     if "immunity.efficacy_susceptibility" in given:
         defaults["immunity.months_since_vaccination"] = None
+    if isinstance(cycle := given.get("response.test_cycle_days"), float) and cycle % 1:
+        defaults["testing.scheduled"] = False  # a calendar has whole days, so this is a rate
     values = defaults | dict(given)
     # A response changes only what the user says that it does.
     defaults["response.contacts"] = values.get("baseline.contacts", STUDY_CONTACTS)
@@ -89,11 +90,15 @@ def given_values(scenario: "Scenario") -> dict[str, Any]:
     return taken_away | {key: value for key, value in given.items() if value is not None}
 
 
+def has_own_strength(scenario: "Scenario") -> bool:
+    """Return whether an event's strength is given outright, so that its standard ℜ₀ is unused."""
+    return scenario.disease.r0 is not None or scenario.air.quanta_per_hour is not None
+
+
 def default_priors(scenario: "Scenario") -> dict[str, str]:
     """Return the ranges of the pathogen's doubtful inputs, less those that the user has fixed."""
     if not scenario.pathogen:
         return {}
-    has_own_strength = scenario.disease.r0 is not None or scenario.air.quanta_per_hour is not None
     defaults = defaults_of(scenario.pathogen)
     usual_curve = defaults.get("viral_load.preset")
     has_own_curve = scenario.viral_load.preset != (usual_curve and usual_curve.value)
@@ -101,7 +106,7 @@ def default_priors(scenario: "Scenario") -> dict[str, str]:
         key: default.doubt
         for key, default in defaults.items()
         if default.doubt
-        and not (has_own_strength and key == "disease.standard_r0")
+        and not (has_own_strength(scenario) and key == "disease.standard_r0")
         and not is_given(scenario, key)
         and not (has_own_curve and key.startswith("viral_load."))
     }
