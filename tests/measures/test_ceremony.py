@@ -52,7 +52,8 @@ def test_what_a_plan_takes_out_of_the_first_plan_s_timetable_is_lost(engine):
         "No training": {"routine.training.share": 0},
     }
     variants = {name: load_scenario(usual, keys) for name, keys in changes.items()}
-    table = plans(variants, engine=engine, replicates=1, workers=1).plans
+    result = plans(variants, engine=engine, replicates=1, workers=1)
+    assert not any("Arena" in note for note in result.notes)  # some plans use it
     # A few more or fewer give up for want of a seat.
     expected = [0, 500, 0, 500 * 0.4 * 4]
-    assert table["outings_lost_difference"].tolist() == pytest.approx(expected, abs=10)
+    assert result.plans["outings_lost_difference"].tolist() == pytest.approx(expected, abs=10)

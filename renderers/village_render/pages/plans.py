@@ -16,8 +16,10 @@ from village_render.report import Page, Plot, ReportTable, Section
 _LONGEST_CHANGES, _PLANS_ACROSS = 300, 4
 
 
-def headline_table(plans: pd.DataFrame, summary: Mapping[str, Any]) -> pd.DataFrame:
-    """Return what decides the choice, narrow enough for a phone."""
+def headline_table(
+    plans: pd.DataFrame, summary: Mapping[str, Any], numbered: bool = False
+) -> pd.DataFrame:
+    """Return what decides the choice, for a phone. If `numbered`, verdicts name plans by number."""
     table = pd.DataFrame(
         {
             "Plan": plans["plan"],
@@ -27,11 +29,15 @@ def headline_table(plans: pd.DataFrame, summary: Mapping[str, Any]) -> pd.DataFr
     )
     if plans["cost"].notna().any():
         table["Cost"] = plans["cost"].map(format_count)
-    verdicts = [_verdict(row, summary.get("chance", 0)) for row in plans.to_dict("records")]
+    rows, short = plans.to_dict("records"), {}
+    if numbered:
+        short = {name: f"plan\N{NO-BREAK SPACE}{n}" for n, name in enumerate(plans["plan"], 1)}
+        table.insert(0, "", range(1, len(plans) + 1))
+    verdicts = [_verdict(row, summary.get("chance", 0), short) for row in rows]
     return table.assign(Verdict=verdicts) if any(verdicts) else table
 
 
-def _verdict(row: Mapping[Any, Any], allowed: float) -> str:
+def _verdict(row: Mapping[Any, Any], allowed: float, short: Mapping[str, str]) -> str:
     said = []
     if row.get("recommended") or row.get("fits"):
         said.append("Recommended" if row["recommended"] else "Fits")
@@ -39,7 +45,7 @@ def _verdict(row: Mapping[Any, Any], allowed: float) -> str:
         lows = (v for k, v in row.items() if re.fullmatch(r"chance_(?!.*difference).*_low", k))
         said.append("Does not fit" if any(low >= allowed for low in lows) else "May not fit")
     if row["beaten_by"] and "role" not in row:
-        said.append(f"Beaten by {row['beaten_by']}")
+        said.append(f"Beaten by {short.get(row['beaten_by'], row['beaten_by'])}")
     elif row.get("tied_with") and "role" not in row:
         said.append(f"Cannot be told apart from {row['tied_with']}")
     return ". ".join(said)
@@ -68,8 +74,7 @@ def plans_page(
         )
         plots.insert(0, Plot("cost", partial(plot_cost_against_infections, plans), caption))
     best = "the lowest cost" if summary["best_by"] == "cost" else "the fewest infections"
-    headline = headline_table(plans, summary)
-    headline.insert(0, "", range(1, len(plans) + 1))
+    headline = headline_table(plans, summary, numbered=True)
     if "safest" in summary:
         headline["Chance of being best"] = plans["share_best"].map(format_hedged)
         over = ", over the range of the uncertain inputs" if summary["uncertain"] else ""

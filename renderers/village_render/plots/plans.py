@@ -36,7 +36,8 @@ def plot_cost_against_infections(plans: pd.DataFrame) -> Figure:
         zip(_names(plans["plan"], 72), plans.iterrows(), strict=True)
     ):
         style: dict[str, Any] = {
-            "marker": "X" if row["beaten_by"] else "o",
+            "marker": "x" if row["beaten_by"] else "o",
+            "markeredgewidth": 2.5 if row["beaten_by"] else 1,
             "color": palette.SERIES[number % 8],
         }
         errors: dict[str, Any] = {"xerr": _bars(row, "cost"), "yerr": _bars(row, "infections")}
