@@ -53,7 +53,7 @@ def test_what_a_plan_takes_out_of_the_first_plan_s_timetable_is_lost(engine):
     }
     variants = {name: load_scenario(usual, keys) for name, keys in changes.items()}
     result = plans(variants, engine=engine, replicates=1, workers=1)
-    assert not any("Arena" in note for note in result.notes)  # some plans use it
+    assert not [n for n in result.notes if "Arena" in n]  # some plans use it
     # A few more or fewer give up for want of a seat.
     expected = [0, 500, 0, 500 * 0.4 * 4]
     assert result.plans["outings_lost_difference"].tolist() == pytest.approx(expected, abs=10)

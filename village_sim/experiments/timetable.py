@@ -20,9 +20,12 @@ def timetable_notes(scenario: Scenario) -> list[Note]:
     if not any(is_given(scenario, table) for table in _TABLES):
         return []
     grounds = grounds_of(scenario)
-    habits = [habit for habit in habits_of(scenario, grounds) if habit.outing.share]
+    everything = habits_of(scenario, grounds)
+    habits = [habit for habit in everything if habit.outing.share]
+    # A plan that cancels an outing still has the room that was named for it.
+    named = [habit for habit in everything if habit.outing.place.lower() not in VISITED]
     notes = [note for habit in habits for note in _of_outing(scenario, grounds, habit, habits)]
-    notes += [*_of_places(grounds, habits), *_of_kinds(scenario, grounds, habits)]
+    notes += [*_of_places(grounds, habits + named), *_of_kinds(scenario, grounds, habits)]
     return list(dict.fromkeys(notes))
 
 

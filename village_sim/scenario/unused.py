@@ -112,8 +112,9 @@ def _inputs(
                 )
         elif items := _items(value):
             for label, item in items:
-                yield _Input(f"{key}.{label}", "", need := outer or _unmet(field, run, item))
-                if not need:
+                if need := outer or _unmet(field, run, item):
+                    yield _Input(f"{key}.{label}", "", need)
+                else:
                     yield from _inputs(item, None, f"{key}.{label}.", run, None)
         else:
             yield _Input(key, value, outer or _unmet(field, run, table))
