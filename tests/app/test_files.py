@@ -7,9 +7,13 @@ from dataclasses import replace
 import pytest
 
 from tests.app.events import CAMP, upload
+from tests.village import plans
 from village_sim.app.draft import Draft
+from village_sim.app.questions import import_site
 from village_sim.app.saving import opened, saved
+from village_sim.app.uploads import store
 from village_sim.errors import InputError
+from village_sim.progress import silent
 from village_sim.scenario import load_scenario
 from village_sim.scenario.saving import scenario_files
 from village_sim.village.generate import generate_map
@@ -130,3 +134,14 @@ def test_an_edit_keeps_the_keys_that_the_page_does_not_show(folder, preset):
     expected = load_scenario(files.files[0], {"limits.budget": 1000})
     ignored = {"run": True, "arrivals": {"table"}, "disease": {"beta_from", "growth_rate"}}
     assert load_scenario(name).model_dump(exclude=ignored) == expected.model_dump(exclude=ignored)
+
+
+def test_a_shapefile_may_be_uploaded_with_all_that_lay_beside_it(folder, tmp_path):
+    pytest.importorskip("pyogrio", reason="needs the gis extra")
+    (source := tmp_path / "export").mkdir()
+    plans.write_layer(source / "site.shp", [feature for feature in plans.HAMLET if feature[3]])
+    files = {file.name: file.read_bytes() for file in source.iterdir()}
+    files |= {"site.shp.xml": b"<metadata/>", "site.qix": b"SQT\1\1\0", "site.qml": b"<qgis/>"}
+    draft = Draft.of(load_scenario("event", {"population": 200}))
+    imported = import_site(replace(draft, site_plan=store(folder, files.items())), silent)
+    assert "Alder" in [place["name"] for place in imported.values["places"]]

@@ -187,3 +187,13 @@ def test_without_the_extra_the_message_installs_it(imported, monkeypatch, conten
 def test_refusals(imported, content, message):
     with pytest.raises(InputError, match=message):
         imported(content)
+
+
+@pytest.mark.usefixtures("gis")
+@pytest.mark.parametrize("code_page", ["65001", "", "System\r\n"])
+def test_a_shapefile_as_windows_leaves_it(tmp_path, code_page):
+    site = [(HAMLET[0][0] | {"name": "Érable"}, *HAMLET[0][1:]), *HAMLET[1:]]
+    path = plans.write_layer(tmp_path / "site.shp", [feature for feature in site if feature[3]])
+    path.with_suffix(".cpg").write_text(code_page)
+    path.with_suffix(".dbf").rename(tmp_path / "SITE.DBF")
+    assert "Érable" in village_sim.map(from_=path).places["name"].tolist()

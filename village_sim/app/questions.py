@@ -25,7 +25,11 @@ from village_sim.scenario.keys import parse_value
 NOTHING, YOUR_PLAN = "Doing nothing", "Your plan"
 MAP_KEYS = ("village.map_text", "village.credit", "village.warnings", "places")
 _DRAWING = Lock()  # Matplotlib's style is global
-_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg", ".qmd", ".sbn", ".sbx")
+# What lies beside a shapefile, and is picked with it. The importer finds the parts that it needs.
+_SHAPEFILE_PARTS = (
+    *(".shx", ".dbf", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".fix", ".shp.xml"),
+    *(".qmd", ".qml", ".qpj", ".sld", ".lyr", ".lyrx"),
+)
 
 
 @dataclass(frozen=True)
@@ -74,7 +78,7 @@ def import_site(draft: Draft, progress: Progress) -> Imported:
     }
     result = vs.map(
         scenario_of({"population": draft.scenario.population, "pathogen": draft.scenario.pathogen}),
-        from_=[file for file in files if file.suffix.lower() not in _SHAPEFILE_PARTS] or files,
+        from_=[file for file in files if not file.name.lower().endswith(_SHAPEFILE_PARTS)] or files,
         metres_per_pixel=scale,
         roles=dict(draft.roles),
         progress=progress,

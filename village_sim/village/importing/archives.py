@@ -6,7 +6,7 @@ import io
 import zipfile
 import zlib
 from collections.abc import Iterator
-from pathlib import Path, PurePosixPath
+from pathlib import Path, PurePath, PurePosixPath
 
 from village_sim.errors import InputError
 from village_sim.files.text import read_bytes
@@ -42,7 +42,8 @@ def unpacked(path: Path, content: bytes) -> Iterator[tuple[str, bytes, dict[str,
         )
     if not content.startswith(b"PK\3\4"):
         beside = path.parent.iterdir() if content.startswith(SHAPEFILE) else ()
-        own = [f for f in beside if f.stem == path.stem and f.suffix.lower() in _SIDECARS]
+        own = [f for f in beside if _share_a_name(f, path) and f.suffix.lower() in _SIDECARS]
+        own.sort(key=lambda file: file.stem == path.stem)  # the exact name wins
         yield str(path), content, {file.suffix.lower(): read_bytes(file) for file in own}
         return
     files = _members(path, content)
@@ -50,8 +51,14 @@ def unpacked(path: Path, content: bytes) -> Iterator[tuple[str, bytes, dict[str,
     if not (plans := plans or [name for name in files if name.suffix.lower() == ".json"]):
         raise InputError(f"{path} is a zip archive with no plan in it ({', '.join(_PLANS)}).")
     for plan in plans:
-        own_names = [name for name in files if name.with_suffix("") == plan.with_suffix("")]
+        own_names = [name for name in files if _share_a_name(name, plan)]
+        own_names.sort(key=lambda name: name.stem == plan.stem)
         yield f"{path}/{plan}", files[plan], {n.suffix.lower(): files[n] for n in own_names}
+
+
+def _share_a_name(one: PurePath, other: PurePath) -> bool:
+    """Return whether files differ only in suffix, or in the capitals that Windows ignores."""
+    return one.parent == other.parent and one.stem.casefold() == other.stem.casefold()
 
 
 def _members(path: Path, content: bytes) -> dict[PurePosixPath, bytes]:

@@ -32,6 +32,7 @@ from village_sim.village.importing.metres import NAMES_A_FILE
 
 MOST_SECONDS = 120
 _OSM_KEY_OF = {value: key for key, value in reversed(TAGS)}
+_UNHELPFUL_CODE_PAGES = (b"", b"system", b"65001")  # GDAL does not know the last for UTF-8
 _Files = Mapping[str, bytes]  # by suffix
 
 
@@ -48,9 +49,11 @@ def _read_shapefile(content: bytes, name: str, sidecars: _Files) -> list[Plan]:
     if ".dbf" not in sidecars:
         raise InputError(f"{name} is a shapefile without its .dbf file. Keep them together.")
     files = {".shp": content} | {s: sidecars[s] for s in (".shx", ".dbf", ".cpg") if s in sidecars}
+    if files.get(".cpg", b"").strip().lower() in _UNHELPFUL_CODE_PAGES:
+        files.pop(".cpg", None)
     table, options = sidecars[".dbf"], {}
     rows = table[int.from_bytes(table[8:10], "little") :].replace(b"\0", b" ")
-    if ".cpg" not in sidecars and not rows.isascii():
+    if ".cpg" not in files and not rows.isascii():
         if rows.decode(errors="replace").count("\ufffd") < 0.2 * len(
             re.findall(b"[\xc0-\xff]", rows)
         ):
@@ -147,7 +150,7 @@ def read_esri_json(document: dict[str, Any], name: str) -> list[Plan]:
         for item in document["features"][:1] if not system else ():
             system = (item.get("geometry") or {}).get("spatialReference") or {}
         code = system.get("latestWkid") or system.get("wkid")
-        crs = f"{'EPSG' if code < 32768 else 'ESRI'}:{code}" if code else system.get("wkt")
+        crs = f"{'EPSG' if int(code) < 32768 else 'ESRI'}:{code}" if code else system.get("wkt")
     except (LookupError, TypeError, ValueError, AttributeError) as error:
         raise InputError(f"{name} is not whole Esri JSON ({error}). Export it again.") from error
     bare = {"geometryType": "", "fields": [{"name": "n", "type": "esriFieldTypeInteger"}]}
