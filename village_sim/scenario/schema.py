@@ -2,13 +2,12 @@
 
 import datetime
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     Field,
-    ModelWrapValidatorHandler,
     PrivateAttr,
     StringConstraints,
     model_validator,
@@ -343,7 +342,7 @@ class Scenario(Measures, _Setting):
 
     @model_validator(mode="wrap")
     @classmethod
-    def _with_event_defaults(cls, given: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+    def _with_event_defaults(cls, given: Any, validate: Callable[[Any], Self]) -> Self:
         return with_event_defaults(_with_a_rota(given), validate)
 
     @model_validator(mode="after")
