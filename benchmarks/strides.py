@@ -9,4 +9,4 @@ def straight_steps(crowd: MovementState) -> int:
     """Return how many people have a plain step onto a free cell ahead of them."""
     active = crowd.active[: crowd.tally["active"][0]]
     free = crowd.cells[active["cell"].astype(np.int64) + active["step"]] == FREE
-    return np.count_nonzero(free & (active["left"] > 0))
+    return np.count_nonzero(free & (active["until"] > crowd.tally["tick"][0]))

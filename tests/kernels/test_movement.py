@@ -65,6 +65,21 @@ def test_kernel_and_oracle_agree_tick_for_tick(name, ticks_per_call):
     assert movement.tally("updates") == village.updates > 1000
 
 
+def test_kernel_and_oracle_agree_in_a_crowd_that_is_sorted_by_place(monkeypatch):
+    def after_a_rush():
+        movement = planned_day(COURTYARDS, 40, **RUSH)
+        village = PlainVillage(movement)
+        while village.tick < 1000:
+            village.step()
+        movement.run_until(village.tick)
+        assert kernel_state(movement) == oracle_state(village)
+        return village.updates
+
+    unsorted = after_a_rush()
+    monkeypatch.setattr("village_sim.model.movement.SORTED_POPULATION", 0)
+    assert after_a_rush() != unsorted
+
+
 def test_kernel_and_oracle_agree_through_an_ordinary_day():
     movement = planned_day(None, 600, activity=0.7)
     village = PlainVillage(movement)

@@ -3,8 +3,10 @@
 import numpy as np
 from scipy import ndimage
 
+from village_sim.kernels.compiling import kernel
 from village_sim.kernels.movement.behaviours import FAR
 from village_sim.kernels.movement.state import FRAME, NEVER, NOBODY, TAKEN
+from village_sim.kernels.movement.strides import plan_stride
 from village_sim.kernels.states import Behaviour
 from village_sim.model.movement import Movement
 from village_sim.scenario import load_scenario
@@ -91,8 +93,14 @@ def maze(rng, height, width):
     return blocked
 
 
+@kernel
+def _take_heading(crowd):
+    tally = crowd.tally[0]
+    plan_stride(crowd, crowd.active[tally.active - 1], tally.tick - 1)
+
+
 class Scene:
-    """A few people put on a small map by hand. They move in the order they were added."""
+    """A few people put on a small map by hand. They stride in the order they were added."""
 
     def __init__(self, rows, key=1, population=3, **overrides):
         rows = [*rows[:-1], rows[-1][:-2] + "dR"]  # every map needs a seat and a door
@@ -141,6 +149,7 @@ class Scene:
     def _activate(self):
         self.crowd.active["person"][self.movement.tally("active")] = self.added - 1
         self.crowd.tally["active"] += 1
+        _take_heading(self.crowd)
 
 
 class Figure:

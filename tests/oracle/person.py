@@ -32,15 +32,29 @@ class Person(CellAgent):
     def top(self):
         return self.stack[-1]
 
-    def step(self):
-        if self.moved_at == self.model.tick:
-            return
-        if self.top.behaviour == Behaviour.YIELD:
-            self.give_way()
-        elif not self.chase():
-            return
-        if self.position == self.top.target:
-            self.arrive()
+    def has_plain_step(self):
+        """Whether they have a heading, and the next step is neither a turn nor the last."""
+        if not self.has_heading or self.top.behaviour == Behaviour.YIELD:
+            return False
+        to_target = minus(self.top.target, self.position)
+        return dot(self.top.velocity, to_target) > 0 and to_target != self.top.velocity
+
+    def place_in_line(self):
+        in_stride = self.has_heading and self.top.behaviour != Behaviour.YIELD
+        return self.position[::-1] if in_stride else (-1, -1)
+
+    def faces_wall(self):
+        return plus(self.position, self.top.velocity) not in self.model.ways.open
+
+    def steer(self):
+        self.has_heading = True
+        if self.moved_at == self.model.tick or self.chase():
+            if self.position == self.top.target:
+                self.arrive()
+        elif self.faces_wall():
+            self.avoid()
+        else:
+            self.start_yield()
 
     def wander(self):
         if self.model.tick >= self.top.until:
@@ -59,17 +73,14 @@ class Person(CellAgent):
             frame.velocity = minus(STILL, frame.velocity)
         elif dot(frame.velocity, to_target) == 0:
             frame.velocity = sign(to_target[0]), sign(to_target[1])
-        if self.try_step(frame.velocity):
-            return True
-        if plus(self.position, frame.velocity) in self.model.ways.open:
-            trip = self.stack[-2] if frame.behaviour == Behaviour.AVOID else frame
-            remaining = distance(self.position, trip.target)
-            self.stalls = 0 if remaining < self.nearest else self.stalls + 1
-            self.nearest = min(self.nearest, remaining)
-            self.stack.append(Frame(Behaviour.YIELD, frame.target))
-        else:
-            self.avoid()
-        return False
+        return self.try_step(frame.velocity)
+
+    def start_yield(self):
+        trip = self.stack[-2] if self.top.behaviour == Behaviour.AVOID else self.top
+        remaining = distance(self.position, trip.target)
+        self.stalls = 0 if remaining < self.nearest else self.stalls + 1
+        self.nearest = min(self.nearest, remaining)
+        self.stack.append(Frame(Behaviour.YIELD, self.top.target))
 
     def avoid(self):
         heading, ways, here = self.top.velocity, self.model.ways, self.position
@@ -190,7 +201,7 @@ class Person(CellAgent):
         vertical = self.draw(Purpose.HEADING, 2)
         self.top.velocity = (0, sign(dy) or 1) if vertical else (sign(dx) or 1, 0)
         self.nearest = self.nearest_wall = math.inf
-        self.stalls, self.setbacks, self.field = 0, 0, None
+        self.stalls, self.setbacks, self.field, self.has_heading = 0, 0, None, False
 
     def next_start(self):
         return max(self.outings[0].start, self.model.tick + 1) if self.outings else math.inf

@@ -11,6 +11,7 @@ from tests.oracle.person import Person
 from tests.oracle.ways import Ways
 from village_sim.kernels.movement.state import NEVER, OUTING
 from village_sim.kernels.states import Behaviour, Purpose
+from village_sim.model import movement as model
 
 Outing = namedtuple("Outing", OUTING.names)
 
@@ -49,16 +50,29 @@ class PlainVillage(mesa.Model):
         for person in reversed(self.timers.pop(self.tick, [])):
             person.wake()
         self.updates += len(self.active) + len(self.wanderers)
-        turn = 0
-        while turn < len(self.active):
-            self.active[turn].step()
-            if self.active[turn].top.behaviour == Behaviour.WANDER:
-                self.wanderers.append(self.active[turn])
-            if self.active[turn].top.behaviour in (Behaviour.STAY, Behaviour.WANDER):
-                self.active[turn] = self.active[-1]  # the last in line takes the free turn
-                self.active.pop()
-            else:
-                turn += 1
+        blocked, yielding, steering = [], [], set()
+        for person in self.active:
+            if person.top.behaviour == Behaviour.YIELD:
+                yielding.append(person)
+            elif not person.has_plain_step() or person.faces_wall():
+                steering.add(person)
+            elif not person.try_step(person.top.velocity):
+                blocked.append(person)
+        for person in blocked:
+            person.start_yield()
+        for person in yielding:
+            if person.moved_at != self.tick:
+                person.give_way()
+                if person.top.behaviour != Behaviour.YIELD and person.position == person.top.target:
+                    steering.add(person)
+        for turn, person in reversed(list(enumerate(self.active))):
+            if person in steering:
+                person.steer()
+                if person.top.behaviour == Behaviour.WANDER:
+                    self.wanderers.append(person)
+                if person.top.behaviour in (Behaviour.STAY, Behaviour.WANDER):
+                    self.active[turn] = self.active[-1]  # the last in line takes the free turn
+                    self.active.pop()
         turn = 0
         while turn < len(self.wanderers):
             self.wanderers[turn].wander()
@@ -69,6 +83,8 @@ class PlainVillage(mesa.Model):
                 self.wanderers[turn] = self.wanderers[-1]
                 self.wanderers.pop()
         self.tick += 1
+        if len(self.people) > model.SORTED_POPULATION and self.tick % model.SORTING_TICKS == 0:
+            self.active.sort(key=Person.place_in_line)
 
     def set_timer(self, person):
         self.timers[person.top.until].append(person)

@@ -1,10 +1,13 @@
-"""Asking the processor for memory ahead of its use. It never changes a result."""
+"""Helping the processor to fetch memory, for which kernels mostly wait. No result changes."""
 
+import math
 from collections.abc import Callable
 from typing import Any, cast
 
+import numpy as np
 from numba import types
 from numba.extending import intrinsic
+from numpy.typing import NDArray
 
 from village_sim.kernels.compiling import inlined
 from village_sim.kernels.interpreting import JIT_IS_OFF
@@ -16,6 +19,14 @@ try:
     _CAN_PREFETCH = not JIT_IS_OFF
 except ImportError:  # they are private to Numba
     _CAN_PREFETCH = False
+
+CACHE_LINE = 64  # bytes
+
+
+def aligned_rows(shape: tuple[int, ...], kind: np.dtype[Any]) -> NDArray[Any]:
+    """Return an empty array that begins with a cache line, so that few of its rows lie in two."""
+    space = np.empty(math.prod(shape) * kind.itemsize + CACHE_LINE, np.uint8)
+    return np.ndarray(shape, kind, space, -space.__array_interface__["data"][0] % CACHE_LINE)
 
 
 def _prefetch(typing_context: Any, array: Any, row: Any) -> Any:

@@ -37,8 +37,10 @@ from village_sim.kernels.movement.state import (
     Rows,
     cell_at,
 )
+from village_sim.kernels.prefetching import prefetch
 from village_sim.kernels.states import STATUS_UNDER, Reason, Route, Status
 
+_PEOPLE_AHEAD = 24
 _AROUND = (*FORWARD, *((-dx, -dy) for dx, dy in FORWARD))
 
 
@@ -108,6 +110,8 @@ def spread(movement: MovementState, disease: DiseaseState) -> None:
     tally, emits = movement.tally[0], disease.rules.params[0].emits
     time = tally.tick / len(movement.wheel)
     for slot in range(tally.outdoors):
+        soon = min(slot + _PEOPLE_AHEAD, tally.outdoors - 1)
+        prefetch(disease.people, movement.outdoors[u64(soon)])
         who = i64(movement.outdoors[u64(slot)])
         person = disease.people[u64(who)]
         status = status_of(disease, who, time)

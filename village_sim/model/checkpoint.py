@@ -139,7 +139,7 @@ def _crowd_arrays(walk: Walk) -> _Arrays:
         f"{part}.{name}": array
         for part, arrays in parts.items()
         for name, array in arrays.items()
-        if name not in ("routes", "spots", "spot_at", "counters", "visits", "pairings")
+        if name not in ("routes", "spots", "spot_at", "counters", "visits", "pairings", "turns")
     } | {"earlier_pairs": walk.movement.earlier_pairs}
 
 

@@ -28,7 +28,7 @@ _PEOPLE_AT_ONCE = 2_000_000  # bounds the memory of all threads together
 # Editing any of these outdates every calibration and recording.
 _MOVEMENT_KERNELS = (
     *(f"movement/{name}" for name in ("behaviours", "itinerary", "loop", "planning", "legs")),
-    *(f"movement/{name}" for name in ("spots", "state", "timers", "wayfinding")),
+    *(f"movement/{name}" for name in ("spots", "state", "strides", "timers", "wayfinding")),
     *("contacts/pairs", "contacts/recording", "contacts/sampling", "random"),
 )
 MOVEMENT_SOURCES = (

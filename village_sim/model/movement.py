@@ -28,6 +28,8 @@ from village_sim.village.routine import Arrangement, new_movement_state
 COMPILING = "Compiling the kernels, which is needed once"
 _FIRST_PAIRINGS_PER_PERSON = 32
 _LEGS_OF_A_BUS_TRIP = 4
+SORTED_POPULATION = 50_000  # with more people, the map outgrows the processor's cache
+SORTING_TICKS = 120
 
 
 class Movement:
@@ -112,13 +114,23 @@ class Movement:
 
         walk_until(0)  # compiles, which must not be timed
         started = time.perf_counter()
-        while True:
-            walk_until(tick)
-            if self.tally("tick") >= tick:
-                break
-            pairings = self.recorder.pairings
-            self.recorder = self.recorder._replace(pairings=np.concatenate([pairings, pairings]))
+        is_large = len(self.state.walkers) > SORTED_POPULATION
+        while (now := self.tally("tick")) < tick:
+            end = min(tick, now - now % SORTING_TICKS + SORTING_TICKS) if is_large else tick
+            walk_until(end)
+            if self.tally("tick") < end:
+                more = np.concatenate([self.recorder.pairings] * 2)
+                self.recorder = self.recorder._replace(pairings=more)
+            elif is_large and end % SORTING_TICKS == 0:
+                self._sort_by_place()
         self.seconds += time.perf_counter() - started
+
+    def _sort_by_place(self) -> None:
+        """Have people take their turns in the order of the map, so that memory is read in order."""
+        active = self.state.active[: self.tally("active")]
+        in_order = np.sort(active["cell"].astype(np.int64) << 32 | np.arange(len(active)))
+        whole_rows = active.view(np.dtype((np.void, active.itemsize)))
+        whole_rows[:] = whole_rows.take(in_order & 0xFFFFFFFF)
 
     def graded_day(self, activity: float) -> tuple[Recording, NDArray[np.float64]]:
         """Return today's meetings and visits, and the samples of contact at each level."""

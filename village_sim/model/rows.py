@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from village_sim.kernels.movement.state import Rows
+from village_sim.kernels.prefetching import aligned_rows
 
 _KINDS = {bool: "b", int: "i", float: "f", np.bool_: "b", np.int64: "i", np.float64: "f"}
 
@@ -33,4 +34,6 @@ def _dtype(kinds: tuple[tuple[str, str], ...]) -> np.dtype[Any]:
 
 def copy_rows(rows: Rows) -> Rows:
     """Return a copy of a structured array. As bytes, that is far quicker than field by field."""
-    return rows.view(np.uint8).copy().view(rows.dtype)
+    copy = aligned_rows(rows.shape, rows.dtype)
+    copy.view(np.uint8)[:] = rows.view(np.uint8)
+    return copy

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from village_sim.kernels.movement import state
 from village_sim.kernels.movement.spots import REACH_CELLS
 from village_sim.kernels.movement.state import NEVER, NOBODY, MovementState, Rows
+from village_sim.kernels.prefetching import aligned_rows
 from village_sim.kernels.states import Place
 from village_sim.scenario import Scenario
 from village_sim.scenario.days import Days, numbered
@@ -173,11 +174,17 @@ def _meal_shifts(delegation: NDArray[np.int64], count: int) -> NDArray[np.int8]:
     return shifts[delegation]
 
 
+def _zeros(kind: np.dtype, *shape: int) -> state.Rows:
+    rows = aligned_rows(shape, kind)
+    rows.view(np.uint8)[:] = 0
+    return rows
+
+
 def new_movement_state(arrangement: Arrangement, ticks_per_day: int, key: int) -> MovementState:
     """Return everyone in their rooms at the first midnight, with no plans yet."""
     grounds = arrangement.grounds
     people, population = grounds.people, len(grounds.homes)
-    walkers, agendas = np.zeros(population, state.WALKER), np.zeros(population, state.AGENDA)
+    walkers, agendas = _zeros(state.WALKER, population), _zeros(state.AGENDA, population)
     walkers["x"], walkers["y"] = walkers["target_x"], walkers["target_y"] = grounds.homes.T
     walkers["indoors"], walkers["until"], walkers["moved_at"] = True, NEVER, -1
     agendas["home_x"], agendas["home_y"] = grounds.homes.T
@@ -193,10 +200,11 @@ def new_movement_state(arrangement: Arrangement, ticks_per_day: int, key: int) -
         cells=grounds.cells.copy(),
         occupant=np.zeros(len(grounds.cells), np.int32),
         walkers=walkers,
-        stack=np.zeros((population, state.STACK_DEPTH - 1), state.FRAME),
+        stack=_zeros(state.FRAME, population, state.STACK_DEPTH - 1),
         agendas=agendas,
-        plan=np.zeros((population, habits.max() + 2), state.OUTING),  # and the clinic, and an end
+        plan=_zeros(state.OUTING, population, habits.max() + 2),  # and the clinic, and an end
         active=np.zeros(population, state.STRIDE),
+        turns=np.empty((3, population + 1), np.int32),
         wanderers=np.zeros(population, np.int32),
         outdoors=np.zeros(population, np.int32),
         wheel=np.full(ticks_per_day, NOBODY, np.int32),

@@ -10,7 +10,7 @@ from village_sim.kernels.movement.state import (
     Row,
     beneath,
     cell_at,
-    look_at,
+    is_free,
     place_at,
     pop,
     push,
@@ -41,19 +41,24 @@ def is_chasing(walker: Row) -> bool:
 
 @inlined
 def wander(movement: MovementState, person: int, tick: int) -> None:
-    """Pick one of the four directions, and step if that cell is free.
-
-    No processor can foresee whether it is, so this does the same work either way.
-    """
+    """Pick one of the four directions, and step if that cell is free."""
     walker = movement.walkers[u64(person)]
     direction = below(movement.tally[0].key, person, Purpose.WANDER, tick, i64(4))
     forwards, vertical = 1 - (direction & 2), direction & 1
     vx, vy = forwards * (1 - vertical), forwards * vertical
     x, y = i64(walker.x), i64(walker.y)
-    steps = i64(look_at(movement, x + vx, y + vy) == FREE)
-    walker.vx, walker.vy, walker.x, walker.y = vx, vy, x + steps * vx, y + steps * vy
+    steps = is_free(movement, i64(cell_at(movement.routes, x + vx, y + vy)))
+    walker.vx, walker.vy = vx, vy
+    _shift(movement, person, x, y, steps * vx, steps * vy)
+
+
+@inlined
+def _shift(movement: MovementState, person: int, x: int, y: int, dx: int, dy: int) -> None:
+    """Move to a free cell, or nowhere. The work is the same, so the processor need not guess."""
+    walker = movement.walkers[u64(person)]
+    walker.x, walker.y = x + dx, y + dy
     movement.cells[cell_at(movement.routes, x, y)] = FREE
-    cell = cell_at(movement.routes, x + steps * vx, y + steps * vy)
+    cell = cell_at(movement.routes, x + dx, y + dy)
     movement.cells[cell], movement.occupant[cell] = TAKEN, person
 
 
@@ -90,7 +95,7 @@ def avoid(movement: MovementState, person: int, tick: int) -> None:
         walker.nearest_wall = min(walker.nearest_wall, remaining)
         if walker.setbacks <= SETBACKS_BEFORE_FIELD:
             vx, vy = i64(walker.vx), i64(walker.vy)
-            way_x, way_y = beside_obstacle(routes, x, y, vx, vy, to_x, to_y, draw % choices)
+            way_x, way_y = beside_obstacle(movement, x, y, vx, vy, to_x, to_y, draw % choices)
         if way_x == x and way_y == y:
             walker.landmark = best_landmark(routes, x, y, to_x, to_y)
     if walker.landmark != NOBODY:
@@ -122,11 +127,12 @@ def start_yield(movement: MovementState, person: int) -> None:
     walker = movement.walkers[u64(person)]
     # Oscillating looks like moving, and so does chasing one fresh waypoint after another. Being
     # stuck is therefore judged by progress toward the end of the trip.
-    to_x, to_y = walker.target_x, walker.target_y
-    if walker.behaviour == Behaviour.AVOID:
-        to_x, to_y = beneath(movement, person).target_x, beneath(movement, person).target_y
+    to_x, to_y, trip = walker.target_x, walker.target_y, beneath(movement, person)
+    on_detour = -i64(walker.behaviour == Behaviour.AVOID)
+    to_x += (trip.target_x - to_x) & on_detour
+    to_y += (trip.target_y - to_y) & on_detour
     remaining = abs(to_x - walker.x) + abs(to_y - walker.y)
-    walker.stalls = 0 if remaining < walker.nearest else min(walker.stalls + 1, STALLS_BEFORE_SWAP)
+    walker.stalls = min(walker.stalls + 1, STALLS_BEFORE_SWAP) & -i64(remaining >= walker.nearest)
     walker.nearest = min(walker.nearest, remaining)
     push(movement, person, Behaviour.YIELD)
     movement.occupant[cell_at(movement.routes, i64(walker.x), i64(walker.y))] = person  # for a swap
@@ -134,24 +140,30 @@ def start_yield(movement: MovementState, person: int) -> None:
 
 
 @inlined
-def yield_(movement: MovementState, person: int, tick: int) -> None:
-    """Step in if the cell has cleared. Otherwise step aside, or swap if that never helps."""
+def yield_(movement: MovementState, person: int, tick: int) -> bool:
+    """Step in if the cell has cleared, or else aside, or swap. Return whether the wait is over."""
     walker, saved = movement.walkers[u64(person)], beneath(movement, person)
-    vx, vy = i64(saved.vx), i64(saved.vy)
-    stuck = walker.stalls >= STALLS_BEFORE_SWAP
-    if not (
-        try_step(movement, person, vx, vy, tick)
-        or (stuck and _swap(movement, person, vx, vy, tick))
-    ):
-        side = 1 - 2 * below(movement.tally[0].key, person, Purpose.SIDESTEP, tick, i64(2))
-        if not try_step(movement, person, -vy * side, vx * side, tick):
-            try_step(movement, person, vy * side, -vx * side, tick)
+    x, y, vx, vy = i64(walker.x), i64(walker.y), i64(saved.vx), i64(saved.vy)
+    side = 1 - 2 * below(movement.tally[0].key, person, Purpose.SIDESTEP, tick, i64(2))
+    cell, row = i64(cell_at(movement.routes, x, y)), movement.routes.stride
+    ahead, aside = is_free(movement, cell + vy * row + vx), side * (vx * row - vy)
+    first, second = is_free(movement, cell + aside), is_free(movement, cell - aside)
+    if walker.stalls & (ahead - 1) >= STALLS_BEFORE_SWAP:
+        if _swap(movement, person, vx, vy, tick):
+            pop(movement, person)
+            return True
         # Only those who yield can be swapped with. A ring of people who all chase and yield by
         # turns can stay out of step for ever, so someone boxed in may wait one more tick.
-        arrived = walker.x == walker.target_x and walker.y == walker.target_y
-        if stuck and side > 0 and walker.moved_at != tick and not arrived:
-            return
+        arrived = x == walker.target_x and y == walker.target_y
+        if side > 0 and not (first | second) and not arrived:
+            return False
+    side *= (first - (second & ~first)) & (ahead - 1)
+    steps = ahead | first | second
+    walker.steps += steps
+    walker.moved_at = tick - 1 + steps
     pop(movement, person)
+    _shift(movement, person, x, y, vx * ahead - vy * side, vy * ahead + vx * side)
+    return True
 
 
 @inlined

@@ -30,6 +30,7 @@ from village_sim.kernels.movement.state import (
     pop,
     push,
 )
+from village_sim.kernels.movement.strides import STEERING, halt
 from village_sim.kernels.movement.timers import (
     activate,
     cancel_timer,
@@ -232,7 +233,7 @@ def _redirect(movement: MovementState, person: int, place: int, x: int, y: int, 
         activate(movement, person)
     for turn in range(movement.tally[0].active):
         if movement.active[turn].person == person:
-            movement.active[turn].left = movement.active[turn].planned = 0
+            halt(movement.active[turn], STEERING)
     start_trip(movement, person, tick)
 
 

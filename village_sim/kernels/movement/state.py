@@ -45,14 +45,13 @@ WALKER = np.dtype(
     align=True,
 )
 
-# Most updates are a step straight ahead. A stride holds all that such a step needs, and the
-# walker's row catches up later: see `loop.py`.
+# All that a step straight ahead needs: see `strides.py`.
 STRIDE = np.dtype(
     [
         ("cell", "u4"),
-        ("step", "i4"),  # the velocity, as a difference of flat cells
-        ("left", "i2"),  # steps until the person must turn or arrives
-        ("planned", "i2"),  # what `left` was when the walker's row was last right
+        ("step", "i2"),  # the velocity, as a difference of flat cells
+        ("planned", "i2"),  # the plain steps that lay ahead when the walker's row was last right
+        ("until", "i4"),  # the tick at which they turn or arrive
         ("person", "i4"),
     ],
     align=True,
@@ -70,6 +69,7 @@ AGENDA = np.dtype(
         ("spot", "i4"),  # the spot held, or NOBODY
         ("visit", "i4"),  # their latest row of `MovementState.visits`, or NOBODY
         ("next_timer", "i4"),  # the next person in the same slot of the timer wheel
+        ("last_timer", "i4"),  # the one before, unless they are its first
         ("outdoor_slot", "i4"),  # the position in `MovementState.outdoors`, or NOBODY
         ("trip_cells", "i2"),  # the Manhattan length of this trip
         ("first_habit", "i2"),
@@ -83,6 +83,7 @@ AGENDA = np.dtype(
         ("turned_away", "?"),  # from a full place, on the way to the next outing
         ("withdrawn", "?"),  # sent home or to the clinic
         ("on_errand", "?"),  # sent somewhere by the user
+        ("unused", "i4"),  # fills the row to a cache line
     ],
     align=True,
 )
@@ -173,6 +174,7 @@ class MovementState(NamedTuple):
     agendas: Rows
     plan: Rows  # (people, outings + 1): today's outings by start, then one that NEVER starts
     active: Rows  # a STRIDE for each person on a trip, in the order they move
+    turns: NDArray[np.int32]  # (3, people + 1): scratch space for the passes of a tick
     wanderers: NDArray[np.int32]  # those who move after them
     outdoors: NDArray[np.int32]  # those on the grid
     wheel: NDArray[np.int32]  # for each tick of the day, the first person whose stay ends then
@@ -198,6 +200,12 @@ def cell_at(routes: Routes, x: int, y: int) -> int:
 def look_at(movement: MovementState, x: int, y: int) -> int:
     """Return FREE, TAKEN or WALL."""
     return i64(movement.cells[cell_at(movement.routes, x, y)])
+
+
+@inlined
+def is_free(movement: MovementState, cell: int) -> int:
+    """Return 1 for a free cell and 0 for any other, by arithmetic that does not branch."""
+    return (i64(movement.cells[u64(cell)]) - 1) >> 8 & 1
 
 
 @inlined

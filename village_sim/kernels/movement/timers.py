@@ -1,14 +1,16 @@
 """Bookkeeping for those who stay: the timer wheel, and who is on the grid."""
 
-from village_sim.kernels.compiling import i64, inlined
+from village_sim.kernels.compiling import i64, inlined, u64
 from village_sim.kernels.movement.state import FREE, NOBODY, MovementState, cell_at, place_at
+from village_sim.kernels.movement.strides import STEERING, halt
 
 
 @inlined
 def set_timer(movement: MovementState, person: int) -> None:
     """Have a person woken at the `until` of their top frame, less than a day from now."""
     slot = movement.walkers[person].until % len(movement.wheel)
-    movement.agendas[person].next_timer = movement.wheel[slot]
+    following = movement.agendas[person].next_timer = movement.wheel[slot]
+    movement.agendas[u64(person if following == NOBODY else i64(following))].last_timer = person
     movement.wheel[slot] = person
 
 
@@ -16,13 +18,13 @@ def set_timer(movement: MovementState, person: int) -> None:
 def cancel_timer(movement: MovementState, person: int) -> None:
     """Undo `set_timer`."""
     slot = movement.walkers[person].until % len(movement.wheel)
-    earlier = movement.wheel[slot]
-    if earlier == person:
-        movement.wheel[slot] = movement.agendas[person].next_timer
-        return
-    while movement.agendas[earlier].next_timer != person:
-        earlier = movement.agendas[earlier].next_timer
-    movement.agendas[earlier].next_timer = movement.agendas[person].next_timer
+    agenda = movement.agendas[person]
+    if movement.wheel[slot] == person:
+        movement.wheel[slot] = agenda.next_timer
+    else:
+        movement.agendas[agenda.last_timer].next_timer = agenda.next_timer
+    if agenda.next_timer != NOBODY:
+        movement.agendas[agenda.next_timer].last_timer = agenda.last_timer
 
 
 @inlined
@@ -52,5 +54,6 @@ def activate(movement: MovementState, person: int) -> None:
     """Add a person to the end of those who move."""
     tally = movement.tally[0]
     stride = movement.active[tally.active]
-    stride.person, stride.left, stride.planned = person, 0, 0
+    stride.person = person
+    halt(stride, STEERING)
     tally.active += 1

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from village_sim.kernels.compiling import called, i64, inlined, kernel
-from village_sim.kernels.movement.state import Routes, cell_at
+from village_sim.kernels.movement.state import WALL, MovementState, Routes, cell_at, look_at
 
 BLOCKED = -1  # the run number and the distance of an obstacle
 SPREAD_CELLS = 3  # with a single waypoint, everyone would queue at one corner
@@ -61,27 +61,27 @@ def _in_sight(routes: Routes, x: int, y: int, to_x: int, to_y: int) -> bool:
 
 
 @inlined
-def _gap_along(routes: Routes, x: int, y: int, vx: int, vy: int, side: int) -> int:
+def _gap_along(movement: MovementState, x: int, y: int, vx: int, vy: int, side: int) -> int:
     """Return the cells along a wall to its first gap on one side, or 0 at a dead end."""
     cells = 0
     while True:
         cells += 1
         x, y = x - vy * side, y + vx * side
-        if not _is_open(routes, x, y):
+        if look_at(movement, x, y) == WALL:
             return 0
-        if _is_open(routes, x + vx, y + vy):
+        if look_at(movement, x + vx, y + vy) != WALL:
             return cells
 
 
 @inlined
 def beside_obstacle(
-    routes: Routes, x: int, y: int, vx: int, vy: int, to_x: int, to_y: int, spread: int
+    movement: MovementState, x: int, y: int, vx: int, vy: int, to_x: int, to_y: int, spread: int
 ) -> tuple[int, int]:
     """Return a cell just past the corner of the obstacle ahead, or (x, y) if there is none."""
     target_offset = (to_y - y) * vx - (to_x - x) * vy
     offset, least = 0, 2**62
     for side in (1, -1):
-        cells = _gap_along(routes, x, y, vx, vy, side)
+        cells = _gap_along(movement, x, y, vx, vy, side)
         cost = cells + abs(target_offset - side * cells)
         if cells and (cost < least or (cost == least and cells < abs(offset))):
             offset, least = side * cells, cost
@@ -90,9 +90,9 @@ def beside_obstacle(
     for _ in range(spread):
         further = offset + sign(offset)
         beside_x, beside_y = x - vy * further, y + vx * further
-        if not (
-            _is_open(routes, beside_x, beside_y) and _is_open(routes, beside_x + vx, beside_y + vy)
-        ):
+        if look_at(movement, beside_x, beside_y) == WALL:
+            break
+        if look_at(movement, beside_x + vx, beside_y + vy) == WALL:
             break
         offset = further
     return x - vy * offset + vx, y + vx * offset + vy
