@@ -3,7 +3,7 @@
 import math
 
 from village_sim.kernels.compiling import called, i64, inlined, kernel, new_rows, u64
-from village_sim.kernels.contacts.pairs import FORWARD, Recorder
+from village_sim.kernels.contacts.pairs import AROUND, Recorder
 from village_sim.kernels.contacts.sampling import walk
 from village_sim.kernels.epidemic.dose import (
     emission_rate,
@@ -41,7 +41,6 @@ from village_sim.kernels.prefetching import prefetch
 from village_sim.kernels.states import STATUS_UNDER, Reason, Route, Status
 
 _PEOPLE_AHEAD = 24
-_AROUND = (*FORWARD, *((-dx, -dy) for dx, dy in FORWARD))
 
 
 @inlined
@@ -49,7 +48,7 @@ def _expose_neighbours(
     movement: MovementState, disease: DiseaseState, case: Row, time: float
 ) -> None:
     walker = movement.walkers[u64(case.person)]
-    for dx, dy in _AROUND:
+    for dx, dy in AROUND:
         cell = i64(cell_at(movement.routes, walker.x + dx, walker.y + dy))
         case.exposure_left -= movement.cells[u64(cell)] == TAKEN
         while case.exposure_left < 0:

@@ -13,9 +13,10 @@ import time
 import zlib
 from collections import OrderedDict
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
-from functools import partial
+from functools import partial, reduce
 from pathlib import Path
 from threading import Lock
 from typing import Any
@@ -77,10 +78,12 @@ def cached(
             return entry
         with at_full_speed():
             limit, entry = size_limit(), build()
+        written = None
         with suppress(OSError):
             _write(path, entry)
+            written = _stamp(path)
             _evict(limit)
-        return _open(path) or _remember(path, _stamp(path), entry)
+        return _open(path, written) or _remember(path, _stamp(path), entry)
 
 
 def list_entries() -> list[dict[str, Any]]:
@@ -122,14 +125,14 @@ def _remember(path: Path, stamp: object, entry: Entry) -> Entry:
     return entry
 
 
-def _open(path: Path) -> Entry | None:
-    """Return an entry if it is whole. A file is checked again only if it has changed."""
+def _open(path: Path, written: object = None) -> Entry | None:
+    """Return an entry if it is whole. A file is not checked if it is as last seen or written."""
     stamp, known = _stamp(path), _opened.get(path)
     if known and known[0] == stamp:
         return _remember(path, *known)
     try:
         content = np.asarray(np.memmap(path, dtype=np.uint8, mode="r"))
-        if content[:_CRC_BYTES].tobytes() != b"%08x" % zlib.crc32(content[_CRC_BYTES:].data):
+        if stamp != written and content[:_CRC_BYTES].tobytes() != _crc([content[_CRC_BYTES:].data]):
             return None
         header = json.loads(content[_CRC_BYTES:_HEADER_BYTES].tobytes())
         if (header["format_version"], header["name"]) != (CACHE_FORMAT_VERSION, path.name):
@@ -150,11 +153,20 @@ def _write(path: Path, entry: Entry) -> None:
     line = json.dumps({**header, "values": entry.values}).encode()
     parts = [memoryview(line.ljust(_HEADER_BYTES - _CRC_BYTES))]
     parts += [array.data for array in entry.arrays.values()]
-    checksum = 0
-    for part in parts:
-        checksum = zlib.crc32(part, checksum)
-    with atomic_path(path) as temporary, temporary.open("wb") as file:
-        file.writelines([b"%08x" % checksum, *parts])
+    # A file that a crash leaves half written fails its check, so the disk need not be waited for.
+    with (
+        ThreadPoolExecutor(1) as beside,
+        atomic_path(path, durable=False) as temporary,
+        temporary.open("wb") as file,
+    ):
+        checksum = beside.submit(_crc, parts)
+        file.writelines([bytes(_CRC_BYTES), *parts])
+        file.seek(0)
+        file.write(checksum.result())
+
+
+def _crc(parts: list[memoryview]) -> bytes:
+    return b"%08x" % reduce(lambda so_far, part: zlib.crc32(part, so_far), parts, 0)
 
 
 @contextmanager

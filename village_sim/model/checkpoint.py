@@ -195,13 +195,11 @@ def _restore_outbreak(header: dict[str, Any], stored: _Arrays, progress: Progres
 
 
 def _restore_crowd(walk: Walk, header: dict[str, Any], stored: _Arrays) -> None:
-    if len(stored["recorder.latest"]):
+    if len(stored["recorder.seen"]):
         walk.movement.start_recording()
+        walk.movement.hold_pairings(_as(PAIRING, stored["pairings"]))
     for name, array in _crowd_arrays(walk).items():
         _fill(array, stored[name])
-    recorder = walk.movement.recorder
-    pairings = np.concatenate([_as(PAIRING, stored["pairings"]), recorder.pairings])
-    walk.movement.recorder = recorder._replace(pairings=pairings)
     walk.days_started = header["days_started"]
 
 

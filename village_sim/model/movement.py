@@ -8,9 +8,12 @@ from numpy.typing import NDArray
 
 from village_sim.kernels.compiling import is_compiled
 from village_sim.kernels.contacts.pairs import (
-    FORWARD,
+    AROUND,
     PAIRING,
+    SEEN,
+    SIGHTING,
     Recorder,
+    end_pairings,
     file_meetings,
     grade_pairings,
 )
@@ -26,7 +29,7 @@ from village_sim.scenario.schema import CONTACT_SECONDS
 from village_sim.village.routine import Arrangement, new_movement_state
 
 COMPILING = "Compiling the kernels, which is needed once"
-_FIRST_PAIRINGS_PER_PERSON = 32
+_PAIRINGS_PER_PERSON = 96
 _LEGS_OF_A_BUS_TRIP = 4
 SORTED_POPULATION = 50_000  # with more people, the map outgrows the processor's cache
 SORTING_TICKS = 120
@@ -45,9 +48,10 @@ class Movement:
         self.seconds, cells = 0.0, len(self.state.cells) if counts_pairs else 0
         self.recorder = Recorder(
             pairings=np.empty(0, PAIRING),
-            latest=np.empty((0, len(FORWARD)), np.int32),
+            seen=np.empty(0, SEEN),
+            sightings=np.empty(0, SIGHTING),
             pairs=np.zeros(cells, np.uint16),
-            used=np.zeros(1, np.int64),
+            used=np.zeros(2, np.int64),
         )
         self.earlier_pairs = np.zeros(cells, np.uint32)  # on the days before today
 
@@ -77,13 +81,19 @@ class Movement:
         agendas = self.state.agendas[self.state.outdoors[: self.tally("outdoors")]]
         return int(np.count_nonzero(~(agendas["withdrawn"] | agendas["on_errand"])))
 
+    @property
+    def is_recording(self) -> bool:
+        """Whether meetings are being recorded."""
+        return len(self.recorder.pairings) > 0
+
     def start_recording(self, visits: bool = False) -> None:
         """Record meetings from the next day on, and perhaps the visits too."""
         population, state = len(self.state.walkers), self.state
-        if not len(self.recorder.latest):
+        if not self.is_recording:
             self.recorder = self.recorder._replace(
-                pairings=np.empty(population * _FIRST_PAIRINGS_PER_PERSON, PAIRING),
-                latest=np.full((population, len(FORWARD)), -1, np.int32),
+                pairings=np.empty(population * _PAIRINGS_PER_PERSON, PAIRING),
+                seen=np.zeros(len(state.cells), SEEN),
+                sightings=np.zeros(population, SIGHTING),
             )
         if visits:
             legs = np.where(state.habits["place"] == Place.BUS, _LEGS_OF_A_BUS_TRIP, 1)
@@ -100,8 +110,8 @@ class Movement:
         arrangement.apply(self.state, day)
         plan_day(self.state, free_intervals)
         self.earlier_pairs += self.recorder.pairs
+        self._pairings_of_day()
         self.recorder.pairs[:] = self.recorder.used[:] = self.state.tally["visits"] = 0
-        self.recorder.latest[:] = -1
 
     def run_until(self, tick: int, disease: DiseaseState | None = None) -> None:
         """Walk until a tick of today, or its end."""
@@ -119,11 +129,27 @@ class Movement:
             end = min(tick, now - now % SORTING_TICKS + SORTING_TICKS) if is_large else tick
             walk_until(end)
             if self.tally("tick") < end:
-                more = np.concatenate([self.recorder.pairings] * 2)
-                self.recorder = self.recorder._replace(pairings=more)
+                self.hold_pairings(self.recorder.pairings[: self.recorder.used[0]])
             elif is_large and end % SORTING_TICKS == 0:
                 self._sort_by_place()
         self.seconds += time.perf_counter() - started
+
+    def hold_pairings(self, pairings: Rows) -> None:
+        """Make these today's pairings, with room for more. What is never used costs no memory."""
+        room = np.empty(3 * len(pairings) + len(self.state.walkers) * _PAIRINGS_PER_PERSON, PAIRING)
+        room[: len(pairings)].view(np.uint8)[:] = pairings.view(np.uint8)
+        self.recorder = self.recorder._replace(pairings=room)
+
+    def _pairings_of_day(self) -> Rows:
+        """Return the pairings of a day that is over."""
+        if going_on := self.recorder.used[1]:
+            ended = self.recorder.pairings[: self.recorder.used[0]]
+            if len(ended) + len(AROUND) * going_on >= len(self.recorder.pairings):
+                self.hold_pairings(ended)
+            last = self.tally("sampled") % self.village.ticks_per_day
+            after = last // self.tally("ticks_per_sample") + 1
+            end_pairings(self.recorder, self.state.routes.stride, after)
+        return self.recorder.pairings[: self.recorder.used[0]]
 
     def _sort_by_place(self) -> None:
         """Have people take their turns in the order of the map, so that memory is read in order."""
@@ -138,7 +164,7 @@ class Movement:
         visits = visits[np.argsort(visits["person"], kind="stable")]
         people = np.arange(len(self.state.walkers) + 1)
         first_visit = np.searchsorted(visits["person"], people).astype(np.uint32)
-        pairings = self.recorder.pairings[: self.recorder.used[0]]
+        pairings = self._pairings_of_day()
         levels, samples = grade_pairings(
             pairings, first_visit, visits, self.state.habits, max(float(activity), 1e-9)
         )
@@ -154,11 +180,10 @@ class Movement:
 
     def recorded_day(self, levels: NDArray[np.uint8] | None = None) -> Recording:
         """Return today's meetings."""
-        pairings = self.recorder.pairings[: self.recorder.used[0]]
+        pairings = self._pairings_of_day()
         diaries = np.zeros((1, len(self.state.walkers)), DIARY)
-        meetings = np.empty(2 * len(pairings), MEETING)
         levels = np.zeros(len(pairings), np.uint8) if levels is None else levels
-        file_meetings(pairings, levels, diaries[0], meetings)
+        meetings = file_meetings(pairings, levels, diaries[0])
         return recording_of(0, diaries=diaries, meetings=meetings)
 
 

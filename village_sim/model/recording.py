@@ -40,7 +40,8 @@ from village_sim.village.routine import arrange
 
 LOW_RUNG, USUAL_RUNG, TOP_RUNG = 0.35, 0.7, 1.0
 FEWEST_DAYS = 28
-_FEWEST_EVENT_DAYS, _EVENT_PERSON_DAYS = 14, 49_000  # which measure its contacts to about 0.5%
+_FEWEST_EVENT_DAYS = 7  # little of a case's infectiousness lasts longer
+_EVENT_PERSON_DAYS = 49_000  # which measure its contacts to about 0.5%
 _SHORT = 0.01  # of the contacts, that would change if seats were given up
 _TOLERANCE = 0.015  # of the filter's contacts, beyond the chance in a trial
 _TOLERATED_MINUTES = 0.1  # of waiting, a person a day

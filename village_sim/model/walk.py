@@ -133,7 +133,7 @@ class Walk:
     def _end_day(self) -> None:
         replicate, movement, day = self.replicate, self.movement, self.days_started - 1
         self.contacts_by_day[day], self.stuck_by_day[day] = movement.contacts_today, movement.stuck
-        if len(movement.recorder.latest):
+        if movement.is_recording:
             self.meetings[day], first = movement.recorded_day(), day - self._days_traced()
             self.meetings = {past: met for past, met in self.meetings.items() if past > first}
         days.end_day(replicate.disease)
