@@ -148,10 +148,10 @@ def test_a_bad_limit(monkeypatch, limit):
 
 @pytest.mark.parametrize("code", [errno.ENOSPC, errno.EROFS])
 def test_a_failed_write_leaves_no_part_behind(monkeypatch, code):
-    def fail(descriptor):
+    def fail(part, whole):
         raise OSError(code, os.strerror(code))
 
-    monkeypatch.setattr(os, "fsync", fail)
+    monkeypatch.setattr(Path, "replace", fail)
     builder = Builder()
     builder.fetch()
     builder.fetch()
