@@ -144,9 +144,10 @@ class PlansResult(Result):
         """Say which limits bind on the nearest plan, and how far they would have to move."""
         facts, limits = self.facts, self.limits
         own = limits[limits["plan"] == facts["nearest"]].to_dict("records")
-        needs = [
-            _need(r) for r in own if r["chance_high"] >= facts["chance"] and r["needed"] > r["most"]
-        ]
+        binding = (
+            r for r in own if r["chance_high"] >= facts["chance"] and r["needed"] > r["most"]
+        )
+        needs = [_need(limit, facts["chance"]) for limit in binding]
         nearest = f'the nearest is "{facts["nearest"]}"'
         return (
             f"{nearest}, which {listed(needs)}"
@@ -196,10 +197,11 @@ def labelled(table: pd.DataFrame | None) -> pd.DataFrame | None:
     return table if table is None else table.assign(key=table["key"].map(input_label))
 
 
-def _need(limit: dict[Any, Any]) -> str:
+def _need(limit: dict[Any, Any], allowed: float) -> str:
     needed, most = _money(limit["needed"]), _money(limit["most"])
     if limit["unit"] == "infections":
-        return f"has an outbreak that large in {format_hedged(limit['chance'])} of runs"
+        close = " (too close to tell)" if limit["chance"] < allowed else ""
+        return f"has an outbreak that large in {format_hedged(limit['chance'])} of runs{close}"
     if limit["limit"] == "Budget":
         return f"needs a budget of about {needed} in place of {most}"
     if not limit["most"] and limit["series"] == "short_staffed":
