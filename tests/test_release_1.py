@@ -16,7 +16,7 @@ from village_sim.cli.main import build_app
 INTERFACE = Path(__file__).parent / "stored" / "interface-v1"
 
 
-@pytest.mark.parametrize("release", [1, 2])
+@pytest.mark.parametrize("release", [1, 2, 3])
 def test_every_command_keeps_its_options(release):
     listed = INTERFACE.with_name(f"interface-v{release}") / "options.txt"
     commands = typer.main.get_command(build_app()).commands

@@ -11,7 +11,8 @@ import pandas as pd
 import pytest
 
 import village_sim as vs
-from tests.tiny import skip_drawing, summary_of
+from tests.releases import check_opens_whole, lost_since
+from tests.tiny import skip_drawing
 
 STORED = Path(__file__).parent / "stored"
 SAMPLES = STORED / "release-2"
@@ -24,13 +25,7 @@ def test_the_samples_are_found():
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_a_result_opens_whole(command, tmp_path):
-    folder = SAMPLES / command
-    result, summary = vs.load_result(folder), summary_of(folder)
-    assert (result.command, result.answer) == (command, summary["answer"])
-    assert result.notes == summary["notes"]
-    stored = sorted(pd.read_csv(folder / name).shape for name in summary["dtypes"])
-    assert sorted(table.shape for table in result.tables.values()) == stored
-    assert vs.load_result(result.save(tmp_path)).facts == result.facts
+    check_opens_whole(SAMPLES / command, tmp_path)
 
 
 @pytest.mark.slow
@@ -72,14 +67,5 @@ def test_the_program_runs_and_writes_the_same_files_keys_and_columns(tmp_path, m
     skip_drawing(monkeypatch)
     exec((STORED / "interface-v2" / "program.txt").read_text(encoding="utf-8"), {})
     assert "The program has run." in capsys.readouterr().out
-    missing = []
     for command in set(COMMANDS) - {"forecast"}:
-        old, new = SAMPLES / command, Path(command)
-        missing += [f"{command}: {key}" for key in summary_of(old).keys() - summary_of(new).keys()]
-        for path in old.iterdir():
-            if not (new / path.name).exists():
-                missing.append(f"{command}: {path.name}")
-            elif path.suffix == ".csv":
-                lost = set(pd.read_csv(path)) - set(pd.read_csv(new / path.name))
-                missing += [f"{command}: {column} of {path.name}" for column in lost]
-    assert missing == []
+        assert lost_since(SAMPLES / command, Path(command)) == [], command

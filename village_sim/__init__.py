@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from village_sim.scenario import Scenario as Scenario
     from village_sim.scenario import load_scenario as load_scenario
 
-__version__ = "2.0.0"
+__version__ = "3.0.0"
 
 _MODULE_OF = {
     "Behaviour": "kernels.states",
