@@ -78,7 +78,7 @@ def map(
     village_map, entries = furnishing.Furnisher(sketch, people, chosen.is_event).furnish()
     origins = {key: [entry.pop(key) for entry in entries] for key in ("source", "reason")}
     settings = {"village.map_text": village_map.text, "village.credit": sketch.credit}
-    if chosen.description == load_scenario("event").description:  # which names a head count
+    if chosen.description == load_scenario("event").description:  # the preset's, and no title
         settings["description"] = "An event on an imported site"
     note = Note(
         "beds_estimated",
