@@ -1,11 +1,11 @@
 """How well `outlook` does on simulated outbreaks, whose future under every plan is known.
 
-python benchmarks/outlook_simulated.py [--outbreaks 20] [PART ...]
+python benchmarks/outlook_simulated.py [--outbreaks 20] [--first-seed 0] [--village WORD] [PART ...]
 
 The parts are `growth` and `imports`. Each outbreak has its own hidden rate of spread, which the
-outlook's scenario does not know, and nobody responds to it. The outlook is made for a week, two or
-nine days after the tenth detection by turns. A plan's true effect is that of the same run with the
-plan begun then.
+outlook's scenario does not know, and nobody responds to it. The outlook is made for a week, by
+turns early and late, which is two or nine days after the tenth detection. A plan's true effect is
+that of the same run with the plan begun then.
 """
 
 import argparse
@@ -44,6 +44,18 @@ VILLAGES = {
         "disease.standard_r0",
         (3, 10),
     ),
+    "500 people, half of contacts traced": (
+        STUDY
+        | {"population": 500, "disease.initial_infectious": 10, "disease.beta": 0.5}
+        | {"viral_load.preset": "omicron", "testing.scheduled": True, "tracing.coverage": 0.5},
+        "disease.beta",
+        (0.4, 1.2),
+    ),
+    "A norovirus event": (
+        COMMON | {"pathogen": "norovirus", "population": 1000, "disease.initial_infectious": 3},
+        "disease.standard_r0",
+        (1.5, 5),
+    ),
 }
 PLANS = {
     "Masks": {"masks.coverage": 0.9, "masks.efficacy": 0.5},
@@ -72,10 +84,10 @@ def holds(band: Any, actual: Any) -> float:
 
 
 def outbreaks(
-    keys: dict[str, Any], hidden: str, ends: tuple[float, float]
+    keys: dict[str, Any], hidden: str, ends: tuple[float, float], first_seed: int
 ) -> Iterator[list[float]]:
-    """Yield the scores of each outbreak that reaches ten detections."""
-    for seed in count():
+    """Yield whether each outbreak that reaches ten detections was met late, and its scores."""
+    for seed in count(first_seed):
         scenario = load_scenario(None, keys, seed=seed)
         value = np.exp(np.random.default_rng(seed).uniform(*np.log(ends)))
         truth = load_scenario(scenario, {hidden: round(float(value), 2)})
@@ -96,24 +108,28 @@ def outbreaks(
             prevented = infections - new(planned, "infections")[ahead].sum()
             scores.append(holds(result.by_plan[name]["prevented"], prevented))
         median = result.by_plan["No change"]["infections"]["median"]
-        yield [*scores, np.log((median + 1) / (infections + 1))]
+        yield [seed % 2, *scores, np.log((median + 1) / (infections + 1))]
 
 
-def growth(number: int) -> None:
+def growth(given: argparse.Namespace) -> None:
     """Print how often the 90% bands held."""
 
-    def row(name: str) -> list[str]:
-        *held, bias = np.mean(list(islice(outbreaks(*VILLAGES[name]), number)), axis=0)
-        return [name, *(f"{share:.0%}" for share in held), f"{np.exp(bias):.2f}"]
+    def rows() -> Iterator[list[object]]:
+        for name in (name for name in VILLAGES if given.village in name):
+            scores = outbreaks(*VILLAGES[name], given.first_seed)
+            found = np.array(list(islice(scores, given.outbreaks)))
+            is_late = found[:, 0] == 1
+            for start, part in ("early", found[~is_late]), ("late", found[is_late]), ("all", found):
+                _, *held, bias = part.mean(axis=0)
+                shares = (f"{share:.0%}" for share in held)
+                yield [name, start, len(part), *shares, f"{np.exp(bias):.2f}"]
 
-    header = ["Village", "Expected, days", "No change, days", "No change, infections"]
-    header += [*(f"Effect of {name.lower()}" for name in PLANS), "Infections, forecast over true"]
-    show(
-        f"Held by the 90% band, in {number} outbreaks each", " | ".join(header), map(row, VILLAGES)
-    )
+    header = ["Village", "Start", "Outbreaks", "Expected, days", "No change, days"]
+    header += ["No change, infections", *(f"Effect of {name.lower()}" for name in PLANS)]
+    show("Held by the 90% band", " | ".join([*header, "Infections, forecast over true"]), rows())
 
 
-def imports(number: int) -> None:
+def imports(given: argparse.Namespace) -> None:
     """Print the ℜ₀ that is fitted where it is 2, and more come infected than the scenario says."""
     keys = STUDY | {
         "disease.r0": 2,
@@ -125,7 +141,7 @@ def imports(number: int) -> None:
 
     def row(factor: int) -> list[object]:
         found = []
-        for seed in range(number):
+        for seed in range(given.first_seed, given.first_seed + given.outbreaks):
             scenario = load_scenario(None, keys, seed=seed)
             truth = load_scenario(scenario, {"arrivals.prevalence_factor": factor})
             result = forecast(new(truth, "detected"), 8, scenario)
@@ -137,7 +153,7 @@ def imports(number: int) -> None:
         return [factor, fitted, *(f"{each.mean():.0%}" for each in (held, share, true_share))]
 
     header = "Imports over the scenario's | Fitted ℜ₀ | Holds 2 | Share imported | True share"
-    show(f"ℜ₀ = 2, on day 8 of {number} outbreaks each", header, map(row, (1, 4, 10)))
+    show(f"ℜ₀ = 2, on day 8 of {given.outbreaks} outbreaks each", header, map(row, (1, 4, 10)))
 
 
 def main() -> None:
@@ -145,10 +161,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART")
     parser.add_argument("--outbreaks", type=int, default=20)
+    parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--village", default="", help="a part of its name")
     given = parser.parse_args()
     for part in (growth, imports):
         if part.__name__ in given.parts or not given.parts:
-            part(given.outbreaks)
+            part(given)
 
 
 if __name__ == "__main__":

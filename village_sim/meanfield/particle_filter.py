@@ -40,6 +40,11 @@ class Effect:
     per_source: Array
     per_import: float = 0.0
 
+    def scaled(self, by_day: Array) -> "Effect":
+        """Return the effect with a factor on each day. The last factor holds from then on."""
+        factors = by_day[np.arange(len(self.per_case)).clip(max=len(by_day) - 1), None]
+        return Effect(factors * self.per_case, factors * self.per_source, self.per_import)
+
 
 @dataclass(frozen=True, eq=False)
 class Counts:
@@ -180,6 +185,24 @@ class Particles:
         while self.day < last_day:
             self._step(drifting)
 
+    def mean_spread(self, spread: Effect) -> Array:
+        """Return by day the mean of the infections caught locally, given each history until then.
+
+        It is at today's rate of spread throughout, so a replay at one hazard can be set against it.
+        """
+        days, reached = range(self.day + 1), self.people * np.exp(self.log_reach)
+        from_sources = self.source_cases[days] @ self.sources
+        before = (from_sources + self.infections[days]).cumsum(axis=0) - self.infections[days]
+        hazard = np.exp(self.log_spread) * [self.mean(spread, day) for day in days] / reached
+        return np.maximum(reached - before, 0) * -np.expm1(-hazard)
+
+    def mean(self, effect: Effect, day: int) -> Array:
+        """Return what each history adds to something on a day."""
+        by_age = effect.per_case[day, : day + 1]
+        recent = self.infections[day + 1 - len(by_age) : day + 1]
+        mean = by_age[::-1].astype(np.float32) @ recent + effect.per_source[day] @ self.sources
+        return mean + effect.per_import * self.imported[day]
+
     def draw_sizes(self, series: int, rng: np.random.Generator) -> Array:
         """Return a negative binomial size for each particle, by how well each has fitted."""
         weights = np.exp(self._log_sizes[series]).cumsum(axis=0)
@@ -203,7 +226,7 @@ class Particles:
             reached = self.people * np.exp(self.log_reach)
             hazard = np.exp(self.log_spread) / reached
             left = np.maximum(reached - self.infected, 0)
-            local = _infect(rng, left, hazard * self._mean(self.spread))
+            local = _infect(rng, left, hazard * self.mean(self.spread, day))
             uninfected = np.maximum(self.people - self.infected - local, 0)
             self.imported[day] = _infect(rng, uninfected, self.imports / self.people)
             new = local + self.imported[day]
@@ -212,14 +235,7 @@ class Particles:
             self.infections[day] = new
             self.infected += new
         for expected, one in zip(self.expected, self.series, strict=True):
-            expected[day] = one.effort[day] * (self._mean(one.effect) + _STRAY_COUNTS)
-
-    def _mean(self, effect: Effect) -> Array:
-        day = self.day
-        by_age = effect.per_case[day, : day + 1]
-        recent = self.infections[day + 1 - len(by_age) : day + 1]
-        mean = by_age[::-1].astype(np.float32) @ recent + effect.per_source[day] @ self.sources
-        return mean + effect.per_import * self.imported[day]
+            expected[day] = one.effort[day] * (self.mean(one.effect, day) + _STRAY_COUNTS)
 
     def _drift(self) -> None:
         drift, count = self.drift, len(self.log_weights)

@@ -1,6 +1,6 @@
 """Replays that are told who is infected, so that a forecast can start from an estimate of today."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple, Self
 
@@ -19,6 +19,10 @@ from village_sim.model.tables import daily_by_group, daily_counts
 from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario
 from village_sim.scenario.policy import Policy, Switch
+
+Integers = NDArray[np.int64]
+_NOBODY = np.zeros(0, np.int64)
+_DRAWS_A_DAY = 2**16  # more than a case makes
 
 
 class Sources(NamedTuple):
@@ -127,14 +131,46 @@ class SeededRun:
         """Return a replicate at opening."""
         return cls(engine, Replicate(engine.setup, number), risk)
 
-    def play(self, end: int, infections: NDArray[Any] | None = None) -> None:
-        """Go on to a midnight. `infections` holds those to put in, by row of daily.csv."""
-        if infections is not None:
-            for row in np.flatnonzero(infections[: end + 1]).tolist():
+    def play(self, end: int, imports: NDArray[Any] | None = None) -> None:
+        """Go on to a midnight. `imports` holds the cases to put in, by row of daily.csv."""
+        if imports is not None:
+            for row in np.flatnonzero(imports[: end + 1]).tolist():
                 if row > self.day:
                     self._play_to(row - 1)
-                    self._infect(int(infections[row]))
+                    self.infect(int(imports[row]), imported=True)
         self._play_to(end)
+
+    def rehearse(self, engine: ReplayEngine) -> Integers:
+        """Return whom the cases would infect on the coming day, under another engine's hazards."""
+        trial = self.under(engine, self.replicate.triggered)
+        cases = trial.replicate.cases
+        # This run makes no attempts of its own, so each day's must be given other random numbers.
+        for counter in ("attempts", "quanta"):
+            cases[counter] += _DRAWS_A_DAY * (self.day + 1)
+        trial.play(self.day + 1)
+        new = trial.replicate.cases[len(cases) :]
+        return new["person"][new["source"] >= 0].astype(np.int64)
+
+    def infect(self, count: int, exposed: Integers = _NOBODY, imported: bool = False) -> None:
+        """Infect so many at the coming noon, or all who can be if they are fewer.
+
+        Those who are `exposed` are taken first, and then anyone who is free.
+        """
+        if not count:
+            return
+        replicate, noon = self.replicate, self.day + 0.5
+        replicate.enter(self.day)
+        # The draws ignore the state, so runs under different plans choose much the same people.
+        rng = np.random.default_rng([replicate.key, self.day, imported])
+        cases, everyone = len(replicate.cases), (0, len(replicate.persons), count)
+        for first, end, wanted in (*self._by_group(count, rng), everyone):
+            goal = min(len(replicate.cases) + wanted, cases + count)
+            queues = self._queues(first, end, exposed, wanted, rng)
+            while (left := goal - len(replicate.cases)) and (
+                people := next(queues, None)
+            ) is not None:
+                people = people[replicate.persons["case"][people] == SUSCEPTIBLE]
+                replicate.infect(people[:left], noon, imported)
 
     def under(self, engine: ReplayEngine, triggered: list[Switch]) -> Self:
         """Return a copy that goes on under another scenario's timeline, on the same random numbers.
@@ -160,17 +196,23 @@ class SeededRun:
             self.playback = self.engine.play(self.replicate, self.playback, self.day, end)
             self.day = end
 
-    def _infect(self, count: int) -> None:
-        """Infect so many at the coming noon, or all who are free and susceptible if fewer."""
-        replicate, noon = self.replicate, self.day + 0.5
-        # Everyone draws a lot, so that runs under different plans choose much the same people.
-        rng = np.random.default_rng([replicate.key, self.day])
-        lots = rng.standard_exponential(len(replicate.persons))
-        if self.risk is not None:
-            lots /= self.risk[replicate.persons["group"]]
-        is_free = replicate.status(noon) == Status.FREE
-        people = np.flatnonzero(is_free & (replicate.persons["case"] == SUSCEPTIBLE))
-        if count < len(people):
-            people = people[np.argpartition(lots[people], count)[:count]]
-        replicate.enter(self.day)
-        replicate.infect(people, noon, imported=True)
+    def _by_group(self, count: int, rng: np.random.Generator) -> list[tuple[int, int, int]]:
+        """Share out infections by `risk`. Return each group's span of people, and its number."""
+        if self.risk is None:
+            return []
+        groups = self.replicate.disease.rules.groups
+        weights = self.risk * (groups["end"] - groups["first"])
+        numbers = rng.multinomial(count, weights / weights.sum())
+        return list(zip(groups["first"], groups["end"], numbers, strict=True))
+
+    def _queues(
+        self, first: int, end: int, exposed: Integers, wanted: int, rng: np.random.Generator
+    ) -> Iterator[Integers]:
+        """Yield people from a span in random order: the exposed, a few of the free, then all."""
+        if len(exposed):
+            yield rng.permutation(exposed[(first <= exposed) & (exposed < end)])
+        is_free = self.replicate.status(self.day + 0.5) == Status.FREE.value
+        few = rng.integers(first, end, 4 * wanted + 20)  # far quicker than shuffling everyone
+        yield few[is_free[few]]
+        everyone = first + rng.permutation(end - first)
+        yield everyone[is_free[everyone]]

@@ -14,7 +14,7 @@ from village_sim.kernels.measures.travel import infected_arrivals
 from village_sim.kernels.movement.state import NOBODY, Rows
 from village_sim.kernels.random import stream_key, uniforms
 from village_sim.kernels.states import Place, Purpose, Reason, Status
-from village_sim.model.rows import copy_rows
+from village_sim.model.rows import copy_first_rows, copy_rows
 from village_sim.model.run_setup import Regime, RunSetup
 from village_sim.progress import Progress, silent
 from village_sim.scenario.policy import (
@@ -87,10 +87,12 @@ class Replicate:
     def fork(self, key: int) -> Self:
         """Return a copy with the same past and the same traits, whose future has other chance."""
         other = copy.copy(self)
-        changing = ("people", "restrictions", "cases", "ongoing", "watched", "quanta", "ledger")
+        disease, in_use = self.disease, self.disease.progress[0]
         copies: dict[str, Any] = {
-            name: copy_rows(getattr(self.disease, name)) for name in (*changing, "progress")
+            name: copy_rows(getattr(disease, name)) for name in ("people", "ledger", "progress")
         }
+        for name in ("restrictions", "cases", "ongoing", "watched", "quanta"):
+            copies[name] = copy_first_rows(getattr(disease, name), in_use[name])
         other.disease, other.triggered = self.disease._replace(**copies), list(self.triggered)
         other.key = other.disease.progress["key"] = key
         other.persons = other.disease.people

@@ -34,6 +34,11 @@ def _dtype(kinds: tuple[tuple[str, str], ...]) -> np.dtype[Any]:
 
 def copy_rows(rows: Rows) -> Rows:
     """Return a copy of a structured array. As bytes, that is far quicker than field by field."""
+    return copy_first_rows(rows, len(rows))
+
+
+def copy_first_rows(rows: Rows, count: int) -> Rows:
+    """Return an array of the same shape, in which only so many rows have been filled in."""
     copy = aligned_rows(rows.shape, rows.dtype)
-    copy.view(np.uint8)[:] = rows.view(np.uint8)
+    copy[:count].view(np.uint8)[:] = rows[:count].view(np.uint8)
     return copy

@@ -163,12 +163,9 @@ def test_with_viral_load_groups_and_tracing_the_bands_hold_the_future_and_a_plan
         held.append(
             [days.mean(), effect["low"] <= prevented <= effect["high"], effect["median"] > 0]
         )
-        assert "tracing_overstates" in [note.code for note in result.notes]
     # With six outbreaks, 90% bands fall below two thirds about once in sixty.
     days, effects, helped = np.mean(held, axis=0)
-    assert days >= 2 / 3 and helped >= 2 / 3
-    if effects < 2 / 3:
-        pytest.xfail("The hand-over leaves free the hidden cases that tracing has quarantined.")
+    assert days >= 2 / 3 and effects >= 2 / 3 and helped >= 2 / 3
 
 
 @pytest.mark.slow

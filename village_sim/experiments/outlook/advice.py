@@ -162,11 +162,4 @@ def scenario_caveats(
             "`plans` allows for them, and so does `fit`."
         )
         notes.append(Note("doubts_not_drawn", text))
-    if plans[NO_CHANGE].tracing.coverage:
-        text = (
-            "The outlook does not know which of today's hidden cases tracing has already put in "
-            'quarantine. Where it has confined many people, "No change" and the infections that '
-            "a plan prevents can both be far too high."
-        )
-        notes.append(Note("tracing_overstates", text))
     return notes

@@ -26,7 +26,7 @@ _SPREAD = len(SERIES)  # the last column of a probe
 _CASES, _MOST_RUNS = 1_200, 24  # behind each measurement
 _SHARE_INFECTED = 0.05  # so that few of them meet each other
 _MOST_BOOST = 4
-_RECENT_DAYS, _RECENT_COHORTS, _EARLIER_COHORTS = 14, 12, 6
+_RECENT_DAYS, _RECENT_COHORTS, _EARLIER_COHORTS = 14, 8, 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +41,7 @@ class Response:
         tests: The tests that the scenario makes on each day.
         totals: By series: all that a case infected tomorrow adds to it.
         r_at_opening: The infections caused by a case infected on the first day.
+        r_tomorrow: Likewise for one infected tomorrow.
     """
 
     spread: Effect
@@ -51,6 +52,7 @@ class Response:
     tests: Array
     totals: Mapping[str, float]
     r_at_opening: float
+    r_tomorrow: float
 
 
 def by_day(daily: np.ndarray, name: str) -> np.ndarray:
@@ -124,15 +126,13 @@ class Probe:
 
 
 def measure_response(
-    engine: ReplayEngine, scenario: Scenario, today: int, last_day: int, progress: Progress
+    engine: ReplayEngine, scenario: Scenario, today: int, progress: Progress
 ) -> Response:
     """Measure a scenario with no triggers, which must last for AGES days after `today`."""
     probe, sources, longest = Probe(engine, scenario), _sources_of(scenario), scenario.days - 1
     nothing, recent = probe.nothing(longest), max(today - _RECENT_DAYS, 0)
-    spaced = (
-        np.linspace(0, recent, _EARLIER_COHORTS),
-        np.linspace(recent, last_day, _RECENT_COHORTS),
-    )
+    last_day = min(today + 1, longest)
+    spaced = (np.linspace(0, recent, _EARLIER_COHORTS), np.linspace(recent, today, _RECENT_COHORTS))
     days = np.unique(np.rint([today, *np.concatenate(spaced)]).astype(int).clip(0, longest - 1))
     cohorts: dict[int, Array] = {}
     for done, (day, gap) in enumerate(zip(days.tolist(), np.diff(days, prepend=0), strict=True)):
@@ -164,6 +164,7 @@ def measure_response(
         tests=by_day(nothing, "tests"),
         totals=dict(zip(SERIES, latest.tolist(), strict=False)),
         r_at_opening=float(cohorts[min(cohorts)][:, _SPREAD].sum()),
+        r_tomorrow=float(latest[_SPREAD]),
     )
 
 
