@@ -9,8 +9,9 @@ import pandas as pd
 import pytest
 
 from village_sim import InputError, load_scenario, run
-from village_sim.experiments.infer.observed import Series, read_observations
+from village_sim.experiments.infer.observed import read_observations
 from village_sim.experiments.infer.reporting import as_reported, report_noise
+from village_sim.experiments.infer.series import Series
 from village_sim.experiments.infer.simulator import Simulator
 from village_sim.experiments.infer.study import fit_unknowns
 from village_sim.experiments.infer.unknowns import parse_unknowns

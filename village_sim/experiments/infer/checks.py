@@ -8,8 +8,8 @@ import pandas as pd
 from scipy.spatial.distance import cdist
 
 from village_sim.evaluating.priors import Prior
-from village_sim.experiments.infer.observed import Observations
 from village_sim.experiments.infer.sampler import Array, Sample, weighted_quantiles
+from village_sim.experiments.infer.series import Observations
 from village_sim.notes import Note
 
 FEWEST_RUNS_TO_JUDGE = 40

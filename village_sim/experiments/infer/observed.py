@@ -1,101 +1,31 @@
-"""Observed counts: reading them, and lining them up with the rows of daily.csv."""
+"""Reading a table of counts, or a list of cases, as series."""
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from village_sim.errors import InputError, suggest
+from village_sim.errors import InputError
+from village_sim.experiments.infer.columns import split_match, wanted_series
+from village_sim.experiments.infer.days import SINCE_THE_LAST, Times, is_weekly, times_of
+from village_sim.experiments.infer.series import EVENTS, HEAD_COUNTS, SERIES, Observations, Series
 from village_sim.files import roles
-from village_sim.files.dates import is_date, is_serial
-from village_sim.files.headers import fold
 from village_sim.files.numbers import is_missing
 from village_sim.files.options import Span
 from village_sim.files.periods import (
-    WEEK_DAYS,
     dated_rows,
-    read_periods,
     unreported_days,
-    year_column,
 )
 from village_sim.files.tables import AUTOMATIC, ReadOptions, Table, read_table
 from village_sim.files.unclear import UnclearError, quoted
 from village_sim.inputs.parts import count_once
 from village_sim.inputs.reshaping import only_cases
-from village_sim.model.counts import COUNTS
 from village_sim.notes import Note
-from village_sim.scenario.limits import MAX_DAYS
 
-_FITTED = [count for count in COUNTS if count.fitted]
-EVENTS = tuple(count.field for count in _FITTED if count.field != count.name)
-HEAD_COUNTS = tuple(count.name for count in _FITTED if count.field == count.name)
-SERIES = (*EVENTS, *HEAD_COUNTS, *(f"cumulative_{name}" for name in EVENTS))
 _TIME_COLUMNS = ("date", "onset_date", "report_date", "test_date", "datum", "日期", "日付", "day")
-_DETECTION_WORDS = {"positive", "positives", "confirmed", "confirm", "test", "report", "specimen"}
-_SINCE_THE_LAST = (
-    "Each count was read as the sum of the days since the one before. If it counts its own day "
-    "alone, add `span` day."
-)
-_PREFIXES = {"count": "", "total": "cumulative_"}
-
-
-@dataclass(frozen=True, eq=False)
-class Series:
-    """One observed series.
-
-    Attributes:
-        name: One of EVENTS or HEAD_COUNTS.
-        columns: The file's columns that were added up.
-        days: The row of daily.csv that each count belongs to, in rising order.
-        since: For events, the row after which each count began; -1 includes the initial cases.
-    """
-
-    name: str
-    columns: tuple[str, ...]
-    days: NDArray[np.int64]
-    since: NDArray[np.int64] | None
-    counts: NDArray[np.float64]
-
-    @property
-    def starts(self) -> NDArray[np.int64]:
-        """As `since`, where a head count stands for its own day."""
-        return self.days - 1 if self.since is None else self.since
-
-    @property
-    def cases_at_least(self) -> float:
-        """The fewest cases that could give these counts."""
-        return float(self.counts.max() if self.since is None else self.counts.sum())
-
-
-@dataclass(frozen=True, eq=False)
-class Observations:
-    """The series of one file. `opening_date` is None if the file numbers its days."""
-
-    name: str
-    series: tuple[Series, ...]
-    opening_date: datetime.date | None
-    notes: tuple[str, ...] = ()
-
-    @property
-    def last_day(self) -> int:
-        """The last row of daily.csv that is needed."""
-        return max(int(series.days[-1]) for series in self.series)
-
-    def dates(self, days: NDArray[np.int64]) -> list[datetime.date]:
-        """Return the dates whose counts some rows of daily.csv hold."""
-        first = np.datetime64(self.opening_date, "D")
-        return list((first + (days - 1).astype("timedelta64[D]")).tolist())
-
-
-class _Times(NamedTuple):
-    days: NDArray[np.int64]  # of each row, as daily.csv numbers them
-    spans: NDArray[np.int64]
-    opening_date: datetime.date | None
 
 
 def read_observations(
@@ -129,11 +59,11 @@ def read_counts(path: Path, matches: Sequence[str], options: ReadOptions) -> Tab
     return table
 
 
-def row_days(table: Table, opening_date: datetime.date | None) -> tuple[Table, str, _Times]:
+def row_days(table: Table, opening_date: datetime.date | None) -> tuple[Table, str, Times]:
     """Return the rows that have a date, the column that dates them, and their days and spans."""
     column = roles.date_column(table, _TIME_COLUMNS)
     table = only_cases(dated_rows(table, column, []), [])
-    return table, column, _times(table, column, opening_date, [], is_list=False)
+    return table, column, times_of(table, column, opening_date, [], is_list=False)
 
 
 def observations_in(
@@ -155,17 +85,17 @@ def observations_in(
 def _observations(
     table: Table, matches: Sequence[str], opening_date: datetime.date | None, fewest: int
 ) -> Observations:
-    asked = [_split(match) for match in matches]
+    asked = [split_match(match) for match in matches]
     notes, time_column = list(table.notes), roles.date_column(table, _TIME_COLUMNS)
     table = only_cases(dated_rows(table, time_column, notes), notes)
-    wanted = _wanted(table, time_column, asked)
+    wanted = wanted_series(table, time_column, asked)
     if len({name.removeprefix("cumulative_") for name, _ in wanted}) < len(wanted):
         raise InputError("`match` names a series twice. To add up columns, write onsets=a+b.")
     if wanted[0][1] == (roles.EACH_ROW,):
-        times = _times(table, time_column, opening_date, notes, is_list=True)
+        times = times_of(table, time_column, opening_date, notes, is_list=True)
         series = [_listed(table, wanted[0][0], times, notes)]
     else:
-        times = _times(table, time_column, opening_date, notes, is_list=False)
+        times = times_of(table, time_column, opening_date, notes, is_list=False)
         used = [time_column, *(column for _, columns in wanted for column in columns)]
         series = [_series(table, *one, used, times, notes, fewest) for one in wanted]
     taken = {
@@ -183,144 +113,7 @@ def _observations(
     )
 
 
-def _split(match: str) -> tuple[str, str]:
-    name, _, columns = match.partition("=")
-    if known := next((series for series in SERIES if fold(series) == fold(name)), None):
-        return known, " ".join(columns.split())
-    raise InputError(
-        f"`match` {match}: '{name}' is not a series of the model.{suggest(name, SERIES)} Write "
-        f"SERIES=COLUMN, where SERIES is one of {', '.join(SERIES)}."
-    )
-
-
-def _wanted(
-    table: Table, time: str, asked: list[tuple[str, str]]
-) -> list[tuple[str, tuple[str, ...]]]:
-    """Return each series to fit, with its columns."""
-    others = [name for name in table.columns if name != time]
-    if any(columns for _, columns in asked) or len(asked) > 1:
-        return [(name, _columns(table, name, given or name, time)) for name, given in asked]
-    chosen = asked[0][0] if asked else None
-    for role, prefix in _PREFIXES.items():
-        if column := roles.told(table, role):
-            name = chosen or _event_in(time if column == roles.EACH_ROW else column)
-            return [
-                (prefix + name.removeprefix("cumulative_"), _columns(table, name, column, time))
-            ]
-    found = [name for name in ([chosen] if chosen else SERIES) if table.find(name) in others]
-    besides = [time, year_column(table, time) or ""]
-    numeric = [name for name in others if name not in besides and roles.holds_numbers(table, name)]
-    # Imported cases are a part, and the other columns may hold the rest.
-    is_part = not chosen and len(numeric) > 1 and all("imported" in name for name in found)
-    if len(found) == 1 and not is_part:
-        return [(found[0], (table.require(found[0]),))]
-    likely = roles.case_columns(table, besides)
-    role = next((role for role in ("count", "total", "") if likely[role]), "")
-    if chosen and likely[asked_role := "total" if "cumulative_" in chosen else "count"]:
-        role = asked_role
-    candidates = likely[role]
-    repeats = pd.Series(table.text(time)).duplicated().any()
-    has_ids = any(roles.words(name) & {"id", "name", "patient", "age"} for name in others)
-    # A list has any number of rows that only their numbers tell apart. A table has one a group.
-    alike = pd.DataFrame(
-        {c: table.text(c) for c in table.columns if c not in numeric}
-    ).value_counts()
-    empty = [name for name in others if not any(table.text(name))]
-    is_list = has_ids or not others or (repeats and (not numeric or alike.nunique() > 2))
-    if not (found or candidates or any(map(roles.means_cases, empty))) and is_list:
-        return [(chosen or _event_in(time), (roles.EACH_ROW,))]
-    if chosen and len(only := candidates or numeric or others) == 1:
-        return [((_PREFIXES.get(role, "") if chosen in EVENTS else "") + chosen, (only[0],))]
-    is_clear = len(candidates) == 1 and (role or not roles.is_misnamed(table, candidates[0]))
-    if is_clear and not found and roles.words(candidates[0]) & _DETECTION_WORDS:
-        return [(_PREFIXES.get(role, "") + "detected", (candidates[0],))]
-    columns = numeric if found and is_part else candidates or numeric
-    offered = [
-        f"{_PREFIXES[kind]}{chosen if chosen in EVENTS else _event_in(text)}={text}"
-        for kind, text in roles.choices(table, columns)
-    ]
-    listing = [("columns", f"count={roles.EACH_ROW}")] if repeats and not candidates else []
-    raise UnclearError(
-        f"{table.name}: say which column to fit, and what it counts.",
-        listing + [("match", text) for text in (found[::-1] if not is_part else []) or offered],
-        f"New cases are {', '.join(EVENTS)}; head counts are {', '.join(HEAD_COUNTS)}. If each row "
-        f"is one case, add `columns` count={roles.EACH_ROW}. It has: {table.listed_columns()}",
-    )
-
-
-def _event_in(header: str) -> str:
-    return "detected" if roles.words(header) & _DETECTION_WORDS else "onsets"
-
-
-def _columns(table: Table, series: str, given: str, time: str) -> tuple[str, ...]:
-    if given == roles.EACH_ROW and not table.find(roles.EACH_ROW):
-        return (roles.EACH_ROW,)
-    columns = tuple(table.added(given))
-    if columns == (time,):
-        return (roles.EACH_ROW,)
-    if len(set(columns) - {time}) < len(columns):
-        raise InputError(f"`match` {series}={given}: name each column of counts once.")
-    return columns
-
-
-def _times(
-    table: Table, column: str, opening_date: datetime.date | None, notes: list[str], is_list: bool
-) -> _Times:
-    in_weeks = bool(roles.words(column) & {"week"})
-    first_cell = table.text(column)[0]
-    is_dated = is_date(first_cell) or is_serial(first_cell) or year_column(table, column)
-    is_week = len(first_cell.removesuffix(".0")) == len("202601")
-    if roles.holds_numbers(table, column) and not (is_dated or is_week):
-        days = table.numbers(column, minimum=0, maximum=MAX_DAYS, whole=True).astype(np.int64)
-        days *= WEEK_DAYS if in_weeks else 1
-        return _Times(days, np.ones_like(days) if is_list else _spans(table, days, notes), None)
-    ends, spans = read_periods(table, column, notes)
-    numbers = ends.to_numpy("datetime64[D]").astype(np.int64)
-    if spans is None:
-        spans = np.ones_like(numbers) if is_list else _spans(table, numbers, notes)
-    first = np.datetime64(int((numbers - spans).min()) + 1, "D")
-    opening = np.datetime64(opening_date) if opening_date else first
-    # A date's count is known at its end, which is the next row of daily.csv.
-    days = numbers - opening.astype(np.int64) + 1
-    if days.min() < 1:
-        problem = f"is before the scenario's opening_date, {opening}. Move that, or delete the row."
-        raise table.error(int(days.argmin()), column, problem)
-    if days.max() > MAX_DAYS:
-        problem = f"is over {MAX_DAYS:,} days after the opening on {opening}. Check both dates."
-        raise table.error(int(days.argmax()), column, problem)
-    return _Times(days, spans, opening.item())
-
-
-def _spans(table: Table, days: NDArray[np.int64], notes: list[str]) -> NDArray[np.int64]:
-    """Return the days that each row covers, where the header does not say."""
-    distinct = np.unique(days)
-    gaps, span = np.diff(distinct), table.options.span
-    if span == Span.DAY or not len(gaps) or gaps.max() == 1:
-        return np.ones_like(days)
-    step = int(np.gcd.reduce(gaps))
-    is_habit = step == 1 and _is_weekly(distinct[1:][gaps > 1])
-    if span is None and np.mean(gaps == step) > 0.5 and not is_habit:
-        if step > 1:
-            notes.append(
-                Note(
-                    "row_span",
-                    f"The rows are {step} days apart, so each counts the {step} days up to it. "
-                    "If they count from it, or that day alone, add `span` starting or `span` day.",
-                )
-            )
-        return np.full_like(days, step)
-    if span is None:
-        notes.append(Note("row_span", _SINCE_THE_LAST))
-    return np.append(gaps[min(1, len(gaps) - 1)], gaps)[np.searchsorted(distinct, days)]
-
-
-def _is_weekly(days: NDArray[np.int64]) -> bool:
-    """Return whether most of some days come back on the same weekday. Holidays make the rest."""
-    again = np.isin(days + WEEK_DAYS, days) | np.isin(days - WEEK_DAYS, days)
-    return bool(len(days) and again.mean() >= 0.5)
-
-
-def _listed(table: Table, name: str, times: _Times, notes: list[str]) -> Series:
+def _listed(table: Table, name: str, times: Times, notes: list[str]) -> Series:
     """Count a list of cases. A day with no row has no case."""
     if name not in EVENTS:
         raise InputError(
@@ -346,7 +139,7 @@ def _series(
     name: str,
     columns: tuple[str, ...],
     used: list[str],
-    times: _Times,
+    times: Times,
     notes: list[str],
     fewest: int,
 ) -> Series:
@@ -369,8 +162,8 @@ def _series(
 
     if name in EVENTS:
         since, span = np.maximum(days - spans, -1), table.options.span
-        if span is None and spans.min() == 1 and _is_weekly(blank):
-            notes.append(Note("row_span", _SINCE_THE_LAST))
+        if span is None and spans.min() == 1 and is_weekly(blank):
+            notes.append(Note("row_span", SINCE_THE_LAST))
             span = Span.ENDING
         if span == Span.ENDING:
             since[1:] = days[:-1]

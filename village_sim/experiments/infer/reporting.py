@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import optimize, stats
 
-from village_sim.experiments.infer.observed import Series
+from village_sim.experiments.infer.series import Series
 
 _MEDIAN_SQUARE = float(stats.chi2.median(1))
 _BY_CHANCE = 0.05

@@ -14,9 +14,9 @@ from village_sim.evaluating.evaluate import TASKS, evaluate
 from village_sim.evaluating.priors import Prior
 from village_sim.evaluating.uncertain import with_values
 from village_sim.evaluating.workers import Pool, Workers
-from village_sim.experiments.infer.observed import Observations, Series
 from village_sim.experiments.infer.reporting import as_reported, report_noise
 from village_sim.experiments.infer.sampler import Array
+from village_sim.experiments.infer.series import Observations, Series
 from village_sim.experiments.infer.unknowns import REPORTED_SHARE, moves_people
 from village_sim.kernels.random import stream_key
 from village_sim.model.engines import varied

@@ -14,7 +14,7 @@ from village_sim.errors import InputError, whole_number
 from village_sim.evaluating.priors import Prior
 from village_sim.evaluating.workers import Workers
 from village_sim.experiments.infer import checks
-from village_sim.experiments.infer.observed import Observations, read_observations
+from village_sim.experiments.infer.observed import read_observations
 from village_sim.experiments.infer.reporting import report_noise
 from village_sim.experiments.infer.sampler import (
     Array,
@@ -22,6 +22,7 @@ from village_sim.experiments.infer.sampler import (
     sample_posterior,
     weighted_quantiles,
 )
+from village_sim.experiments.infer.series import Observations
 from village_sim.experiments.infer.simulator import Simulator, SummaryDistance, settings_at
 from village_sim.experiments.infer.unknowns import REPORTED_SHARE, parse_unknowns
 from village_sim.files.options import ReadOptions
