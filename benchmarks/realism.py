@@ -1,6 +1,7 @@
 """What realism costs, against the plain model and against Covasim. Single runs use one thread."""
 
 import tempfile
+import time
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import partial
@@ -17,6 +18,7 @@ from village_sim.evaluating.batch import Engine, Variant
 from village_sim.evaluating.uncertain import checked_priors
 from village_sim.experiments.pooling import summarise
 from village_sim.model.threads import thread_limit
+from village_sim.progress import TimeLeft
 
 ROUNDS, REPLAYS = 3, 200
 MEASURES = {"testing.scheduled": True, "testing.delay_hours": 12, "tracing.coverage": 0.7}
@@ -108,19 +110,44 @@ def questions() -> None:
     in_covasim_runs("five plans", seconds, 30)
 
 
+def overstated(reports: list[tuple[float, str, float, float | None]], ended: float) -> float:
+    """Return the worst ratio of the time that a task was said to need to the time that it took.
+
+    Times are shown in whole seconds, so less than a second counts as one.
+    """
+    clock = iter(report[0] for report in reports)
+    time_left, worst = TimeLeft(lambda: next(clock)), 0.0
+    for at, (now, task, done, total) in enumerate(reports):
+        if left := time_left(task, done, total):
+            over = next((later[0] for later in reports[at:] if later[1] != task), ended)
+            worst = max(worst, left / max(over - now, 1))
+    return worst
+
+
 def outlooks() -> None:
-    """Time an outlook with three plans, warm, on day 9 of an event."""
+    """Time an outlook with three plans, warm, on day 9 of an event, and check its progress."""
     keys = {"pathogen": "omicron", "days": 24, "arrivals.prevalence": 0.005}
     plans = ({"masks.coverage": 0.9}, {"testing.every_days": 1}, {"tracing.coverage": 0.7})
-    for people, target in ((3_000, 5), (21_000, 15)):
+    fit = {"fit": "disease.asymptomatic_share=0.1:0.6", "simulations": 1_000}
+    reports: list[tuple[float, str, float, float | None]] = []
+
+    def noted(task: str, done: float, total: float | None) -> None:
+        reports.append((time.perf_counter(), task, done, total))
+
+    for people, target, options in ((3_000, 5, {}), (21_000, 15, {}), (3_000, None, fit)):
         event = load_scenario(None, keys | {"population": people, "testing.every_days": 3})
         named = {str(plan): load_scenario(event, plan) for plan in plans}
+        reports.clear()
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "counts.csv")
             daily = village_sim.run(event, engine="replay").daily
             daily[["day", "cumulative_detected"]][1:10].to_csv(path, index=False)
-            seconds = timed(partial(village_sim.outlook, path, event, plan=named))
-        in_covasim_runs(f"{people:,} people", seconds, target)
+            work = partial(village_sim.outlook, path, event, plan=named, progress=noted, **options)
+            seconds = timed(work)
+        what = f"{people:,} people{', with a fit' if options else ''}"
+        at_most(f"{what}: time left, said over true", overstated(reports, time.perf_counter()), 1.5)
+        if target:
+            in_covasim_runs(what, seconds, target)
 
 
 if __name__ == "__main__":

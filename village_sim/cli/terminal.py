@@ -10,9 +10,10 @@ from typing import Any
 from rich.console import Console
 
 from village_sim.cli.spelling import spell
-from village_sim.progress import Progress
+from village_sim.progress import Progress, TimeLeft
 
 _LOG_EVERY_SECONDS = 10
+_MOST_SECONDS_SHOWN = 180
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
@@ -72,37 +73,43 @@ def progress_bar() -> Iterator[Progress]:
         bars.TextColumn("{task.description}", markup=False),
         bars.BarColumn(),
         bars.TaskProgressColumn(),
-        bars.TimeRemainingColumn(),
+        bars.TextColumn("{task.fields[left]}"),
     )
+    time_left = TimeLeft()
     with bars.Progress(*columns, console=console, transient=True) as display:
 
         def update(task: str, done: float, total: float | None) -> None:
-            task = harmless(spell(task))
+            left, task = _in_words(time_left(task, done, total)), harmless(spell(task))
             if not display.tasks or display.tasks[0].description != task:
                 for finished in display.task_ids:
                     display.remove_task(finished)
-                display.add_task(task, total=total, completed=int(done))
-            display.update(display.task_ids[0], completed=done, total=total)
+                display.add_task(task, total=total, completed=int(done), left=left)
+            display.update(display.task_ids[0], completed=done, total=total, left=left)
 
         yield update
+
+
+def _in_words(seconds: float | None) -> str:
+    if seconds is None:
+        return ""
+    amount = f"{seconds:.0f} s" if seconds < _MOST_SECONDS_SHOWN else f"{seconds / 60:,.0f} min"
+    return f"about {amount} left"
 
 
 class _LoggedProgress:
     """Progress for a log file: a line when a task starts, and one now and then."""
 
     def __init__(self) -> None:
-        self._starts: dict[str, tuple[float, float]] = {}
-        self._logged_at = 0.0
+        self._begun: set[str] = set()
+        self._time_left, self._logged_at = TimeLeft(), 0.0
 
     def __call__(self, task: str, done: float, total: float | None) -> None:
-        now = time.monotonic()
-        if task not in self._starts:
-            self._starts[task] = (now, done)
+        now, left = time.monotonic(), _in_words(self._time_left(task, done, total))
+        if task not in self._begun:
+            self._begun.add(task)
             line = f"{spell(task)}..."
-        elif total and now - self._logged_at > _LOG_EVERY_SECONDS and done > self._starts[task][1]:
-            started_at, done_at_start = self._starts[task]
-            left = (now - started_at) * (total - done) / (done - done_at_start)
-            line = f"{task}: {done / total:.0%}, about {left:.0f} s left"
+        elif total and now - self._logged_at > _LOG_EVERY_SECONDS:
+            line = ", ".join(filter(None, [f"{spell(task)}: {done / total:.0%}", left]))
         else:
             return
         self._logged_at = now
