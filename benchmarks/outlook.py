@@ -21,9 +21,10 @@ import numpy as np
 import pandas as pd
 from printing import show
 
-from village_sim.experiments.infer.observed import Series
+from village_sim.experiments.infer.series import Series
 from village_sim.experiments.outlook.effort import WEEK, per_day
 from village_sim.experiments.outlook.expected import Stages, expected_course
+from village_sim.experiments.outlook.study import DEFAULT_SIMULATIONS
 
 LEVELS = np.array([0.05, 0.5, 0.95])
 # Days latent and infectious: as the presets have them, and assumed for mumps and smallpox.
@@ -134,7 +135,7 @@ def main() -> None:
     parser.add_argument("--data", type=Path, required=True)
     parser.add_argument("--part", choices=["tuning", "held-out", "all"], default="held-out")
     parser.add_argument("--origins", choices=["weekly", "two"], default="weekly")
-    parser.add_argument("--particles", type=int, default=2_000)
+    parser.add_argument("--particles", type=int, default=DEFAULT_SIMULATIONS)
     given = parser.parse_args()
     scores = score(given.data, given.part, given.origins, given.particles)
     rows = [summary(str(name), each) for name, each in scores.groupby("setting")]

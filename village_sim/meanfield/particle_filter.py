@@ -40,6 +40,12 @@ class Effect:
     per_source: Array
     per_import: float = 0.0
 
+    def on(self, day: int, cases: NDArray[np.floating], sources: Array) -> Array:
+        """Return what cases, by day of infection, and sources add on a day, for each particle."""
+        by_age = self.per_case[day, : day + 1]
+        recent = cases[day + 1 - len(by_age) : day + 1]
+        return by_age[::-1].astype(np.float32) @ recent + self.per_source[day] @ sources
+
     def scaled(self, by_day: Array) -> "Effect":
         """Return the effect with a factor on each day. The last factor holds from then on."""
         factors = by_day[np.arange(len(self.per_case)).clip(max=len(by_day) - 1), None]
@@ -76,6 +82,8 @@ class Drift:
             to `largest_cluster` of the uninfected.
         least_size: Of the negative binomial. A high one admits only tidy counts.
         tidy_odds: Of the greatest size against each other one, before any count is seen.
+        dispersion: The shape of the gamma distribution of how much each case spreads. A low one
+            lets a fast outbreak linger at a few cases.
     """
 
     spread_steps: tuple[float, ...] = (0.2,)
@@ -90,6 +98,7 @@ class Drift:
     reach_step: float = 0.0
     least_size: float = 0.0
     tidy_odds: float = 1.0
+    dispersion: float = math.inf
 
 
 class Particles:
@@ -109,6 +118,7 @@ class Particles:
     _ARRAYS = (
         *("infections", "imported", "expected", "sources", "log_spread", "log_reach", "pulled"),
         *("log_imports", "infected", "log_weights", "_steps", "_log_sizes"),
+        *("_spreaders", "_spreading_sources"),
     )
 
     def __init__(
@@ -133,7 +143,9 @@ class Particles:
         self.log_reach = np.zeros(count) if log_reach is None else log_reach
         self.pulled = np.zeros(count, bool) if pulled is None else pulled
         self.log_imports = rng.normal(0, drift.imports_spread, count)
-        self.infections, self.imported = np.zeros((2, days, count), np.float32)
+        self.infections, self.imported, self._spreaders = np.zeros((3, days, count), np.float32)
+        in_a_unit = np.maximum(source_cases.sum(axis=0), 1e-9)[:, None]
+        self._spreading_sources = self._as_spreaders(sources * in_a_unit) / in_a_unit
         self.expected = np.zeros((len(series), days, count), np.float32)
         self.infected, self.log_weights = np.zeros((2, count))
         self._steps = rng.choice(drift.spread_steps, count)
@@ -198,10 +210,9 @@ class Particles:
 
     def mean(self, effect: Effect, day: int) -> Array:
         """Return what each history adds to something on a day."""
-        by_age = effect.per_case[day, : day + 1]
-        recent = self.infections[day + 1 - len(by_age) : day + 1]
-        mean = by_age[::-1].astype(np.float32) @ recent + effect.per_source[day] @ self.sources
-        return mean + effect.per_import * self.imported[day]
+        return (
+            effect.on(day, self.infections, self.sources) + effect.per_import * self.imported[day]
+        )
 
     def draw_sizes(self, series: int, rng: np.random.Generator) -> Array:
         """Return a negative binomial size for each particle, by how well each has fitted."""
@@ -226,16 +237,22 @@ class Particles:
             reached = self.people * np.exp(self.log_reach)
             hazard = np.exp(self.log_spread) / reached
             left = np.maximum(reached - self.infected, 0)
-            local = _infect(rng, left, hazard * self.mean(self.spread, day))
+            pressure = self.spread.on(day, self._spreaders, self._spreading_sources)
+            local = _infect(rng, left, hazard * pressure)
             uninfected = np.maximum(self.people - self.infected - local, 0)
             self.imported[day] = _infect(rng, uninfected, self.imports / self.people)
             new = local + self.imported[day]
             if same_day := self.spread.per_case[day, 0]:
                 new += _infect(rng, np.maximum(left - new, 0), hazard * same_day * new)
-            self.infections[day] = new
+            self.infections[day], self._spreaders[day] = new, self._as_spreaders(new)
             self.infected += new
         for expected, one in zip(self.expected, self.series, strict=True):
             expected[day] = one.effort[day] * (self.mean(one.effect, day) + _STRAY_COUNTS)
+
+    def _as_spreaders(self, cases: Array) -> Array:
+        """Return how many average cases would spread as much as some cases happen to."""
+        shape = self.drift.dispersion
+        return cases if shape == math.inf else self.rng.gamma(shape * cases, 1 / shape)
 
     def _drift(self) -> None:
         drift, count = self.drift, len(self.log_weights)
@@ -260,7 +277,8 @@ class Particles:
         sizes = np.maximum(drift.largest_cluster * uninfected, 1) ** self.rng.random(len(hit))
         cases = np.minimum(sizes, uninfected).astype(np.int64)
         by_day = self.rng.multinomial(cases, still_to_spread / still_to_spread.sum()).T
-        self.infections[day - len(by_day) : day, hit] += by_day
+        for history in (self.infections, self._spreaders):
+            history[day - len(by_day) : day, hit] += by_day
         self.infected[hit] += cases
 
     def _weigh(self, series: int, row: int) -> None:

@@ -23,6 +23,12 @@ from village_sim.scenario.policy import Policy, Switch
 Integers = NDArray[np.int64]
 _NOBODY = np.zeros(0, np.int64)
 _DRAWS_A_DAY = 2**16  # more than a case makes
+_PEOPLE_FOR_THREADS = 5_000
+
+
+def most_threads(scenario: Scenario) -> int | None:
+    """Return 1 for a small village, whose runs spend most of their time holding the GIL."""
+    return 1 if scenario.population < _PEOPLE_FOR_THREADS else None
 
 
 class Sources(NamedTuple):

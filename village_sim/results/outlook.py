@@ -1,5 +1,6 @@
 """What `outlook` returns."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -21,6 +22,11 @@ _COUNTED = {
     "isolated": "a peak of {} people in isolation",
     "quarantined": "a peak of {} people in quarantine",
 }
+
+
+def is_above(band: Mapping[str, float], other: Mapping[str, float]) -> bool:
+    """Return whether one band's median is higher than another's."""
+    return band["median"] > other["median"]
 
 
 class OutlookResult(Result):
@@ -72,6 +78,12 @@ class OutlookResult(Result):
             return (
                 "The model cannot fit these counts, so it cannot judge a plan. By the counts "
                 f"alone, expect {expected} if the outbreak meets a response."
+            )
+        elif is_above(facts["by_plan"][EXPECTED][name], facts["by_plan"][NO_CHANGE][name]):
+            first = (
+                f"Expect {expected}, going by real outbreaks, most of which met a response. The "
+                f"village's model gives only {coming(NO_CHANGE)} with no change, since it trusts "
+                "the scenario and foresees no new cluster."
             )
         else:
             first = (

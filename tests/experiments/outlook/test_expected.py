@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from village_sim.experiments.infer.observed import Series
+from village_sim.experiments.infer.series import Series
 from village_sim.experiments.outlook import expected
 from village_sim.experiments.outlook.expected import Stages, expected_course
 

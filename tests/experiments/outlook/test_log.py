@@ -5,7 +5,7 @@ import pytest
 
 from tests.tiny import tiny
 from village_sim import InputError
-from village_sim.experiments.infer.observed import Series
+from village_sim.experiments.infer.series import Series
 from village_sim.experiments.outlook.effort import effort_of
 from village_sim.experiments.outlook.log import read_log
 from village_sim.files.options import ReadOptions

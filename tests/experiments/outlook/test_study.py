@@ -173,8 +173,10 @@ def test_counts_a_head_count_and_a_pathogen_are_enough(tmp_path):
     path = counts(tmp_path, enumerate([1, 2, 4, 3, 6, 8], 1))
     given = {"pathogen": "norovirus", "population": 200, "simulations": 500}
     result = outlook(path, **given)
+    assert "doubts_not_drawn" in map(code_of, result.notes)
     assert result.fits and result.days == 10 and result.scenario.pathogen == "norovirus"
-    closing = outlook(path, overrides={"days": 9}, **given)
+    closing = outlook(path, overrides={"days": 9, "run.certain": True}, **given)
+    assert "doubts_not_drawn" not in map(code_of, closing.notes)
     assert closing.days == 3 and "closing" in map(code_of, closing.notes)
     assert outlook(path, overrides={"days": 9}, days=5, **given).days == 5
 
@@ -249,3 +251,12 @@ def test_a_plan_that_breaks_a_limit_is_not_recommended(tmp_path):
     result = outlook(path, scenario, plan=plans, days=3, simulations=500)
     assert (result.recommended, result.nearest) == (None, "Free")
     assert "No plan stays within the limits" in result.answer and "Begin" not in result.answer
+
+
+def test_it_explains_an_expected_that_lies_above_no_change(tmp_path):
+    path = counts(tmp_path, enumerate([1, 2, 4, 6, 9, 12], 1))
+    masks = {"changes": [{"day": 6, "set": {"masks.coverage": 1, "masks.efficacy": 1}}]}
+    result = outlook(path, hamlet(VILLAGE, masks), days=14, simulations=500)
+    expected, usual = (result.by_plan[plan]["detected"] for plan in ("Expected", "No change"))
+    assert expected["median"] > usual["median"]
+    assert "trusts the scenario" in result.answer and "below_expected" in map(code_of, result.notes)

@@ -9,7 +9,7 @@ from village_sim.evaluating import ranking
 from village_sim.evaluating.plan_diff import blind_spots, settings_of
 from village_sim.evaluating.uncertain import with_values
 from village_sim.experiments.caveats import scenario_notes
-from village_sim.experiments.outlook.bands import band
+from village_sim.experiments.outlook.bands import ALWAYS, band
 from village_sim.experiments.outlook.fitted import infections_so_far
 from village_sim.experiments.outlook.futures import Futures
 from village_sim.experiments.outlook.limits import broken, overruns
@@ -17,7 +17,7 @@ from village_sim.experiments.outlook.log import Log
 from village_sim.experiments.outlook.response import by_day
 from village_sim.model.outcomes import cost_of, outcomes
 from village_sim.notes import Note
-from village_sim.results.outlook import EXPECTED, NO_CHANGE
+from village_sim.results.outlook import EXPECTED, NO_CHANGE, is_above
 from village_sim.scenario import Scenario
 from village_sim.scenario.events import default_priors
 from village_sim.scenario.fields import route
@@ -109,12 +109,16 @@ def state_notes(facts: Mapping[str, Any], log: Log, futures: Futures) -> list[st
             f"tomorrow's measures, ℜ is about {facts['by_plan'][NO_CHANGE]['r']:.1f}."
         )
         notes.append(Note("imported_and_spread", text))
-    usual, expected = (facts["by_plan"][plan][log.main.name] for plan in (NO_CHANGE, EXPECTED))
-    if usual["median"] < expected["low"]:
+    usual, expected = (facts["by_plan"][plan] for plan in (NO_CHANGE, EXPECTED))
+    if any(is_above(expected[name], usual[name]) for name in (log.main.name, *ALWAYS)):
         text = (
-            "No change lies below the whole range of Expected. That is right only if the "
-            "scenario's measures, or the end of its arrivals, are about to act, so check it."
+            "Expected lies above No change, although it assumes a response. Expected goes by how "
+            "real outbreaks with such counts went on, new clusters and all. No change trusts the "
+            "scenario: that its measures work as stated, and that its arrivals end. Prepare for "
+            "the higher figure, and use No change to compare plans."
         )
+        if usual[log.main.name]["median"] < expected[log.main.name]["low"]:
+            text += " The gap is wide, so check that the scenario's measures are really in force."
         notes.append(Note("below_expected", text))
     for name, factor in futures.today.counted.items():
         if factor > 1:
@@ -153,13 +157,12 @@ def scenario_caveats(
     ]
     caveats = (note for plan in plans.values() for note in scenario_notes(plan))
     notes: list[str] = [*dict.fromkeys(caveats), *input_notes(as_run, list(filter(route, fitted)))]
-    if len(plans) > 1 and default_priors(plans[NO_CHANGE]).keys() - {
-        "disease.standard_r0",
-        *fitted,
-    }:
+    doubts = {} if plans[NO_CHANGE].run.certain else default_priors(plans[NO_CHANGE])
+    if unused := [key for key in doubts if key not in ("disease.standard_r0", *fitted)]:
         text = (
-            "Apart from its spread, the pathogen's doubtful inputs are at their usual values. "
-            "`plans` allows for them, and so does `fit`."
+            f"The event's doubts about {len(unused)} inputs, such as {unused[0]}, were not drawn. "
+            "Spread was fitted, and the rest are at their usual values, so the ranges leave those "
+            "doubts out. To allow for one, give it to `fit`."
         )
         notes.append(Note("doubts_not_drawn", text))
     return notes

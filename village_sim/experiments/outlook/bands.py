@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from village_sim.experiments.infer.observed import EVENTS, Series
 from village_sim.experiments.infer.reporting import as_reported
+from village_sim.experiments.infer.series import EVENTS, Series
 from village_sim.experiments.outlook.effort import WEEK
 from village_sim.experiments.outlook.expected import Stages, expected_course, staying
 from village_sim.experiments.outlook.futures import GROUP_SERIES, Futures

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from village_sim.experiments.infer.observed import Series
+from village_sim.experiments.infer.series import Series
 from village_sim.meanfield.particle_filter import Array
 
 WEEK = 7

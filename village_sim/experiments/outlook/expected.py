@@ -1,7 +1,7 @@
 """The forecast that is scored on real outbreaks. It needs counts, a head count and a pathogen.
 
 Real outbreaks meet a response, so ℜ is pulled toward a value below 1. Two guards keep that from
-always foretelling a decline. Half of the particles start without the pull. And a second filter
+always foretelling a decline. Some of the particles start without the pull. And a second filter
 takes the outbreak to be unchecked: it gains weight when tidy counts grow steadily.
 """
 
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special, stats
 
-from village_sim.experiments.infer.observed import Series
+from village_sim.experiments.infer.series import Series
 from village_sim.experiments.outlook.effort import WEEK, effort_of, per_day
 from village_sim.meanfield.particle_filter import Array, Counts, Drift, Effect, Particles
 
@@ -26,12 +26,28 @@ class Future(NamedTuple):
 
 
 RESPONSE = Future(
-    Drift(pull=0.14, pulled_to=0.6, pull_begins=0.1, reach_step=0.05), 1.5, 0.8, 0.015
+    Drift(
+        pull=0.14,
+        pulled_to=0.7,
+        pull_begins=0.25,
+        imports=0.05,
+        cluster_chance=0.005,
+        reach_step=0.08,
+        dispersion=0.3,
+    ),
+    median_r=1.25,
+    spread_of_r=0.8,
+    least_reach=0.01,
 )
-UNCHECKED = Future(Drift((0.05,), imports=0.01, cluster_chance=0, least_size=12), 3, 0.5, 1)
-_ODDS_OF_UNCHECKED = 0.07  # before any count is seen
-_MOST_UNCHECKED = 0.7  # since a response may yet come
-_PULLED_AT_FIRST = 0.5
+UNCHECKED = Future(
+    Drift(spread_steps=(0.05,), imports=0.003, cluster_chance=0, least_size=50, dispersion=0.7),
+    median_r=3.3,
+    spread_of_r=0.35,
+    least_reach=1,
+)
+_ODDS_OF_UNCHECKED = 0.3  # before any count is seen
+_MOST_UNCHECKED = 0.6  # since a response may yet come
+_PULLED_AT_FIRST = 0.8
 _MOST_FIRST_CASES, _AT_LEAST = 0.01, 5  # a share of the people, and a number
 _STEPS_A_DAY = 8
 

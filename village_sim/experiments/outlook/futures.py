@@ -25,9 +25,10 @@ from village_sim.experiments.outlook.response import (
 from village_sim.experiments.outlook.timelines import begun, held, triggered_so_far
 from village_sim.meanfield.particle_filter import Array, Particles
 from village_sim.model.engines import prepare
-from village_sim.model.hand_over import Scalable, Sources
+from village_sim.model.hand_over import Scalable, Sources, most_threads
 from village_sim.model.replay import ReplayEngine
 from village_sim.model.shortage import fault_of
+from village_sim.model.threads import map_in_threads
 from village_sim.progress import Progress
 from village_sim.scenario import Scenario
 from village_sim.scenario.policy import Switch
@@ -127,21 +128,25 @@ def run_futures(
     states = now.particles.sample(len(numbers))
     hazard, left = np.exp(states.log_spread), states.susceptible_share
     states.run_on(last_day, drifting=False)
-    daily: dict[str, list[Array]] = {name: [] for name in courses}
-    groups: dict[str, list[Array]] = {name: [] for name in courses}
-    undetected = []
-    for state, number in enumerate(numbers):
-        progress("Running on from today", state, len(numbers))
-        start = lead_in.replay(states, state, number)
-        undetected.append(start.replicate.undetected(today))
-        for name, course in courses.items():
+
+    def run_on(state: int) -> tuple[int, list[Array], list[Array]]:
+        """Return a state's hidden cases, and by plan its daily rows and its groups' totals."""
+        start, daily, groups = lead_in.replay(states, state, numbers[state]), [], []
+        for course in courses.values():
             engine = course.scalable.at(hazard[state], lead_in.sources_of(states, state))
             run = start.under(engine, course.triggered)
             run.play(last_day, states.imported[:, state])
             parts = run.daily_by_group()
-            daily[name].append(parts.sum(axis=0))
+            daily.append(parts.sum(axis=0))
             ahead = [by_day(parts, series)[:, today + 1 :] for series in GROUP_SERIES]
-            groups[name].append(np.sum(ahead, axis=-1))
+            groups.append(np.sum(ahead, axis=-1))
+        return start.replicate.undetected(today), daily, groups
+
+    ran = []
+    for found in map_in_threads(run_on, range(len(numbers)), most_threads(scenario)):
+        progress("Running on from today", len(ran), len(numbers))
+        ran.append(found)
+    undetected, daily, groups = (np.array(each) for each in zip(*ran, strict=True))
 
     middle, r, faults = float(np.median(hazard)), {}, {}
     typical = Sources(min(float(np.median(undetected)), now.most_first_cases), 1, 1)
@@ -158,10 +163,10 @@ def run_futures(
         now,
         states,
         response,
-        {name: np.array(runs) for name, runs in daily.items()},
-        {name: np.array(runs) for name, runs in groups.items()},
+        dict(zip(courses, daily.swapaxes(0, 1), strict=True)),
+        dict(zip(courses, groups.swapaxes(0, 1), strict=True)),
         {name: value * by_state for name, value in r.items()},
-        np.array(undetected),
+        undetected,
         hazard * saturation,
         hazard,
         faults,

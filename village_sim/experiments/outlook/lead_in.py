@@ -19,7 +19,8 @@ from village_sim.experiments.outlook.effort import per_day
 from village_sim.experiments.outlook.log import Log
 from village_sim.experiments.outlook.response import Response, by_day
 from village_sim.meanfield.particle_filter import Array, Particles
-from village_sim.model.hand_over import Scalable, SeededRun, Sources
+from village_sim.model.hand_over import Scalable, SeededRun, Sources, most_threads
+from village_sim.model.threads import map_in_threads
 from village_sim.scenario import Scenario
 
 _REHEARSED_DAYS = 21  # earlier cases are over by today, so it matters little who they were
@@ -102,8 +103,14 @@ class LeadIn:
     ) -> Corrections:
         """Set the replays of some states against what `response` expects of their histories."""
         reached = np.zeros((len(states.log_spread), self.today + 1))
-        runs = (self.replay(states, state, state, row) for state, row in enumerate(reached))
-        daily, days = sum(run.daily() for run in runs), range(self.today + 1)
+        daily = sum(
+            map_in_threads(
+                lambda state: self.replay(states, state, state, reached[state]).daily(),
+                range(len(reached)),
+                most_threads(self.past.scenario),
+            )
+        )
+        days = range(self.today + 1)
         expected = states.mean_spread(response.spread).sum(axis=1)
         expected[: self._first_rehearsed] = 0
         counts = {

@@ -9,13 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from village_sim.errors import InputError
-from village_sim.experiments.infer.observed import (
-    Observations,
-    Series,
-    observations_in,
-    read_counts,
-    row_days,
-)
+from village_sim.experiments.infer.observed import observations_in, read_counts, row_days
+from village_sim.experiments.infer.series import Observations, Series
 from village_sim.files import roles
 from village_sim.files.headers import fold
 from village_sim.files.options import ReadOptions, Span

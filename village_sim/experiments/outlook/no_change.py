@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from village_sim.experiments.infer.observed import Series
+from village_sim.experiments.infer.series import Series
 from village_sim.experiments.outlook.effort import effort_of
 from village_sim.experiments.outlook.expected import most_first_cases
 from village_sim.experiments.outlook.log import Log
@@ -13,10 +13,10 @@ from village_sim.experiments.outlook.response import Response
 from village_sim.meanfield.particle_filter import Array, Counts, Drift, Effect, Particles
 from village_sim.scenario import Scenario
 
-DRIFT = Drift(spread_steps=(0.02, 0.05, 0.15), cluster_chance=0.005, tidy_odds=20)
+DRIFT = Drift(spread_steps=(0.02, 0.05, 0.15), cluster_chance=0.005, tidy_odds=20, dispersion=0.7)
 SPREAD_OF_RATE, SPREAD_OF_IMPORTS = 0.6, 1.3  # of the logarithms of factors on the scenario's
 _SPREAD_IF_FITTED, _SPREAD_IF_WRONG = 0.3, 1.4
-_CHANCES_OF_STARTS = (0.55, 0.4, 0.05)
+_CHANCES_OF_STARTS = (0.7, 0.25, 0.05)
 _USUAL_R = 1.5
 _PEOPLE_PER_IMPORT = 30_000  # a day, unless that gives fewer than Drift's
 _FIRST_CASES_UNFORESEEN = 0.25  # their chance, in a scenario that has imports and no first cases

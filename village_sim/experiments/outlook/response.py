@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from village_sim.experiments.infer.observed import EVENTS, HEAD_COUNTS
+from village_sim.experiments.infer.series import EVENTS, HEAD_COUNTS
 from village_sim.meanfield.particle_filter import Array, Effect
 from village_sim.model.hand_over import Scalable, SeededRun, Sources
 from village_sim.model.replay import ReplayEngine
@@ -26,6 +26,7 @@ _SPREAD = len(SERIES)  # the last column of a probe
 _CASES, _MOST_RUNS = 1_200, 24  # behind each measurement
 _SHARE_INFECTED = 0.05  # so that few of them meet each other
 _MOST_BOOST = 4
+_MOSTLY_OVER = 20  # days after infection
 _RECENT_DAYS, _RECENT_COHORTS, _EARLIER_COHORTS = 14, 8, 6
 
 
@@ -134,10 +135,15 @@ def measure_response(
     last_day = min(today + 1, longest)
     spaced = (np.linspace(0, recent, _EARLIER_COHORTS), np.linspace(recent, today, _RECENT_COHORTS))
     days = np.unique(np.rint([today, *np.concatenate(spaced)]).astype(int).clip(0, longest - 1))
+    ends = [
+        min(day + AGES, longest, longest if day in (0, today) else last_day + gap + 1)
+        for day, gap in zip(days.tolist(), np.diff(days, prepend=0).tolist(), strict=True)
+    ]
+    # The first cohort is followed for longest, so the work is counted in the days that cases live.
+    work = np.cumsum([0, *np.minimum(ends - days, _MOSTLY_OVER) + 1, last_day * len(sources)])
     cohorts: dict[int, Array] = {}
-    for done, (day, gap) in enumerate(zip(days.tolist(), np.diff(days, prepend=0), strict=True)):
-        progress("Measuring how cases spread and are found", done, len(days) + len(sources))
-        end = min(day + AGES, longest, longest if day in (0, today) else last_day + gap + 1)
+    for day, end, done in zip(days.tolist(), ends, work.tolist(), strict=False):
+        progress("Measuring how cases spread and are found", done, int(work[-1]))
         if (by_age := probe.cohort(day, end, nothing)) is not None:
             cohorts[day] = np.pad(by_age, ((0, AGES - len(by_age)), (0, 0)))
     cohorts = cohorts or {0: np.zeros((AGES, _SPREAD + 1))}
