@@ -13,9 +13,9 @@ from village_sim.kernels.states import Status
 from village_sim.model.hand_over import SeededRun
 from village_sim.progress import silent
 
-TODAY, RUNS = 7, 40
-TRACED = {"days": 20, "disease.beta": 0.7, "disease.initial_infectious": 5}
-TRACED |= {"viral_load.preset": "omicron", "testing.scheduled": True, "tracing.coverage": 0.5}
+TODAY, RUNS = 6, 200
+TRACED = {"days": 20, "disease.beta": 0.7, "disease.initial_infectious": 2}
+TRACED |= {"viral_load.preset": "omicron", "testing.scheduled": True, "tracing.coverage": 1}
 
 
 def share_quarantined(runs):
@@ -39,12 +39,12 @@ def test_tracing_has_confined_as_many_hidden_cases_as_in_the_true_outbreaks(monk
         infections=infections,
         imported=np.zeros_like(infections),
         log_spread=np.zeros(RUNS),
-        sources=np.full((2, RUNS), 5),
+        sources=np.full((2, RUNS), 2),
     )
     leading = lead_in.LeadIn(course.scalable, ["initial"], TODAY, None)
     led = [leading.replay(states, state, state) for state in range(RUNS)]
     assert np.array_equal([by_day(run.daily(), "infections") for run in led], infections.T)
-    # Several hundred cases lie behind each share, so chance moves it by about 0.03.
+    # Over a thousand cases lie behind each share, in clumps, so chance moves it by about 0.03.
     assert share_quarantined(led) == pytest.approx(share_quarantined(true), abs=0.07)
 
     monkeypatch.setattr(lead_in, "_BOOSTS", ())  # so that they are chosen at random

@@ -142,7 +142,7 @@ def run_futures(
             groups.append(np.sum(ahead, axis=-1))
         return start.replicate.undetected(today), daily, groups
 
-    ran = []
+    ran: list[tuple[int, list[Array], list[Array]]] = []
     for found in map_in_threads(run_on, range(len(numbers)), most_threads(scenario)):
         progress("Running on from today", len(ran), len(numbers))
         ran.append(found)
