@@ -27,6 +27,8 @@ INFECTED = "cumulative_infections"
 # Contacts: P(at least 100 infected) and P(nobody else infected), from 40,000 well-mixed runs.
 WELL_MIXED = {5: (0.011, 0.450), 8: (0.289, 0.427), 12: (0.478, 0.404)}
 LEVEL = 0.01
+# The default number counts a threshold to ±0.7%, which cannot test a target of 1%.
+THRESHOLD_REPLICATES = 8_000
 
 
 def verdict(*checks: bool) -> str:
@@ -70,7 +72,7 @@ def curves() -> None:
         peak, day = errors["error"].tail(2)
         has_peak = r0 > 1.3
         met = verdict(
-            *(sizes["error"].abs() < 0.03), not has_peak or (abs(peak) < 0.08 and abs(day) <= 4)
+            *(sizes["error"].abs() < 0.025), not has_peak or (abs(peak) < 0.08 and abs(day) <= 4)
         )
         gaps = [
             f"{format_change(size.error)} ± {size.error_high - size.error:.1%}"
@@ -80,7 +82,7 @@ def curves() -> None:
         return [contacts, cycle, f"{r0:.2f}", *gaps, *peaks, met]
 
     show(
-        "From 100 cases. Targets: size within 3%; if ℜ₀ > 1.3, the peak within 8% and 4 days.",
+        "From 100 cases. Targets: size within 2.5%; if ℜ₀ > 1.3, the peak within 8% and 4 days.",
         "Contacts | Cycle | ℜ₀ | Infected, day 60 | Infected, day 120 | Peak | Peak day | Target",
         (row(contacts, cycle) for contacts in (4, 5, 6, 8, 11, 12) for cycle in (2, 5, 7)),
     )
@@ -88,7 +90,8 @@ def curves() -> None:
 
 def critical() -> None:
     """Find where the counted ℜ₀ crosses 1."""
-    table = threshold(cycles=(1, 3, 5, 7, 10)).thresholds.rename(columns={"abm_contacts": "abm"})
+    found = threshold(cycles=(1, 3, 5, 7, 10), replicates=THRESHOLD_REPLICATES)
+    table = found.thresholds.rename(columns={"abm_contacts": "abm"})
     table["error"] = table["abm"] / table["ode_contacts"] - 1
     show(
         "Critical contacts a day. Target: within 1%.",
