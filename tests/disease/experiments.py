@@ -134,7 +134,7 @@ def seated_runs(setup, seats, hours, runs, before=lambda run: None):
         diaries=np.zeros((1, people), DIARY),
         visits=visits,
         first_visit=np.arange(people + 1, dtype=np.uint32)[None],
-        by_spot=np.arange(people, dtype=np.uint32),
+        by_spot=visits,
         first_at_spot=first_at_spot.astype(np.uint32)[None],
     )
     for number in range(runs):

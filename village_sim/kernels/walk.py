@@ -14,6 +14,7 @@ from village_sim.kernels.epidemic.dose import (
     serve_again,
 )
 from village_sim.kernels.epidemic.infection import (
+    attempt_draw,
     infect,
     renew_emission,
     renew_exposure,
@@ -56,7 +57,8 @@ def _expose_neighbours(
             neighbour = i64(movement.occupant[u64(cell)])
             # Between two seats, the dose goes by their distance instead.
             by_seats = is_seated and movement.agendas[neighbour].seated
-            if not by_seats and transmits(disease, case, neighbour, time, cell):
+            draw = attempt_draw(disease, case)
+            if not by_seats and transmits(disease, case, neighbour, time, cell, draw):
                 source, place = i64(case.person), i64(room_at(disease, cell).place)
                 infect(disease, neighbour, time, source, cell, place, i64(Route.NEAR.value))
             renew_exposure(disease, case)

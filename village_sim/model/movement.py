@@ -24,6 +24,7 @@ from village_sim.kernels.movement.planning import FREE_INTERVAL, plan_day
 from village_sim.kernels.movement.state import NEVER, VISIT, Rows
 from village_sim.kernels.states import Place
 from village_sim.kernels.walk import walk_with_disease
+from village_sim.model.rows import take_rows
 from village_sim.scenario import Scenario
 from village_sim.scenario.schema import CONTACT_SECONDS
 from village_sim.village.routine import Arrangement, new_movement_state
@@ -155,25 +156,26 @@ class Movement:
         """Have people take their turns in the order of the map, so that memory is read in order."""
         active = self.state.active[: self.tally("active")]
         in_order = np.sort(active["cell"].astype(np.int64) << 32 | np.arange(len(active)))
-        whole_rows = active.view(np.dtype((np.void, active.itemsize)))
-        whole_rows[:] = whole_rows.take(in_order & 0xFFFFFFFF)
+        active.view(np.uint8)[:] = take_rows(active, in_order & 0xFFFFFFFF).view(np.uint8)
 
     def graded_day(self, activity: float) -> tuple[Recording, NDArray[np.float64]]:
         """Return today's meetings and visits, and the samples of contact at each level."""
         visits = self.state.visits[: self.tally("visits")]
-        visits = visits[np.argsort(visits["person"], kind="stable")]
+        visits = take_rows(visits, np.argsort(visits["person"], kind="stable"))
         people = np.arange(len(self.state.walkers) + 1)
         first_visit = np.searchsorted(visits["person"], people).astype(np.uint32)
         pairings = self._pairings_of_day()
         levels, samples = grade_pairings(
             pairings, first_visit, visits, self.state.habits, max(float(activity), 1e-9)
         )
-        order = np.argsort(visits["spot"].astype(np.int64) << 16 | visits["arrived"])
-        at_spot = np.searchsorted(visits["spot"][order], np.arange(len(self.grounds.spots) + 1))
+        seated = np.flatnonzero(visits["left"] > visits["arrived"])
+        order = np.argsort((visits["spot"].astype(np.int64) << 16 | visits["arrived"])[seated])
+        by_spot = take_rows(visits, seated[order])
+        at_spot = np.searchsorted(by_spot["spot"], np.arange(len(self.grounds.spots) + 1))
         day = self.recorded_day(levels)._replace(
             first_visit=first_visit[None],
             visits=visits,
-            by_spot=order.astype(np.uint32),
+            by_spot=by_spot,
             first_at_spot=at_spot.astype(np.uint32)[None],
         )
         return day, samples
@@ -201,7 +203,7 @@ def recording_of(number: int, **arrays: Any) -> Recording:
         "meetings": np.zeros(0, MEETING),
         "first_visit": np.zeros((0, 0), np.uint32),
         "visits": np.zeros(0, VISIT),
-        "by_spot": np.zeros(0, np.uint32),
+        "by_spot": np.zeros(0, VISIT),
         "first_at_spot": np.zeros((0, 0), np.uint32),
     }
     views: dict[str, Any] = {name: array.view() for name, array in (empty | arrays).items()}

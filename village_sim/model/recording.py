@@ -45,9 +45,10 @@ _EVENT_PERSON_DAYS = 49_000  # which measure its contacts to about 0.5%
 _SHORT = 0.01  # of the contacts, that would change if seats were given up
 _TOLERANCE = 0.015  # of the filter's contacts, beyond the chance in a trial
 _TOLERATED_MINUTES = 0.1  # of waiting, a person a day
-_KINDS: dict[str, np.dtype] = {"diaries": DIARY, "meetings": MEETING, "visits": VISIT}
-_ROWS_OF_VISITS = ("first_visit", "by_spot", "first_at_spot")
-_KINDS |= dict.fromkeys(_ROWS_OF_VISITS, np.dtype(np.uint32))
+# Each table of a recording, and for an index by day, the table whose rows it numbers.
+_TABLES: dict[str, np.dtype] = {"meetings": MEETING, "visits": VISIT, "by_spot": VISIT}
+_INDEXES = {"first_visit": "visits", "first_at_spot": "by_spot"}
+_KINDS = _TABLES | {"diaries": DIARY} | dict.fromkeys(_INDEXES, np.dtype(np.uint32))
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +125,7 @@ def _recorded(
         "recording", key, lambda: _walked(scenario, activity, days, True, progress, task), progress
     )
     arrays = {name: entry.arrays[name].view(kind) for name, kind in _KINDS.items()}
-    for name in ("diaries", "first_visit", "first_at_spot"):
+    for name in ("diaries", *_INDEXES):
         arrays[name] = arrays[name].reshape(len(days), -1)
     number = zlib.crc32(repr(key).encode())
     return Recorded(recording_of(number, **arrays), measured_in(entry), calendar)
@@ -225,9 +226,10 @@ def _walked(
 
 def _append(stored: dict[str, bytearray], day: Recording) -> None:
     """Add a day, with its rows numbered on from those of the days before."""
-    visits, diaries = np.uint32(len(stored["visits"]) // VISIT.itemsize), day.diaries.copy()
-    diaries["first"] += len(stored["meetings"]) // MEETING.itemsize
-    rows = {name: getattr(day, name) + visits for name in _ROWS_OF_VISITS}
+    before = {name: np.uint32(len(stored[name]) // kind.itemsize) for name, kind in _TABLES.items()}
+    diaries = day.diaries.copy()
+    diaries["first"] += before["meetings"]
+    rows = {name: getattr(day, name) + before[table] for name, table in _INDEXES.items()}
     shifted = day._replace(diaries=diaries, **rows)
     for name, content in stored.items():
         content.extend(getattr(shifted, name).ravel().view(np.uint8).data)

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from village_sim.kernels.contacts.recording import PLAYED, Playback, Recording
+from village_sim.kernels.contacts.recording import PLAYED, Playback, Recording, new_scratch
 from village_sim.kernels.epidemic import detection, infection, restrictions
 from village_sim.kernels.epidemic.census import health_at
 from village_sim.kernels.epidemic.state import IMMUNE, SUSCEPTIBLE, UNKNOWN
@@ -116,9 +116,8 @@ class Replicate:
         days, people = self.scenario.days, self.scenario.population
         played = np.zeros(days, PLAYED)
         played["number"] = -1
-        scratch = np.zeros(people, np.float32), np.empty(people, np.int32)
         return Playback(
-            recording, recording, played, np.zeros((days, habits), np.float32), *scratch
+            recording, recording, played, np.zeros((days, habits), np.float32), new_scratch(people)
         )
 
     def health(self, time: float) -> NDArray[np.uint8]:
@@ -175,8 +174,10 @@ class Replicate:
 
 def fork_playback(playback: Playback) -> Playback:
     """Return a playback for a fork, which shares the recordings and nothing that a run writes."""
-    written = ("days", "activity", "together", "met")
-    return playback._replace(**{name: getattr(playback, name).copy() for name in written})
+    scratch = new_scratch(len(playback.scratch.met))
+    return playback._replace(
+        days=playback.days.copy(), activity=playback.activity.copy(), scratch=scratch
+    )
 
 
 def _integers(values: ArrayLike) -> NDArray[np.int64]:

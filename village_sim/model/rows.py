@@ -42,3 +42,8 @@ def copy_first_rows(rows: Rows, count: int) -> Rows:
     copy = aligned_rows(rows.shape, rows.dtype)
     copy[:count].view(np.uint8)[:] = rows[:count].view(np.uint8)
     return copy
+
+
+def take_rows(rows: Rows, numbers: ArrayLike) -> Rows:
+    """Return a copy of some rows of a structured array, as quickly as `copy_rows`."""
+    return rows.view(np.dtype((np.void, rows.itemsize))).take(np.asarray(numbers)).view(rows.dtype)

@@ -13,6 +13,7 @@ from village_sim.errors import InputError
 from village_sim.kernels.epidemic import state
 from village_sim.kernels.epidemic.state import DiseaseState, Rules
 from village_sim.kernels.movement.state import Rows
+from village_sim.kernels.prefetching import aligned_rows
 from village_sim.kernels.states import Reason, Status
 from village_sim.model.calibration import activity_of
 from village_sim.model.counts import LEDGER
@@ -148,12 +149,12 @@ class RunSetup:
         progress["key"], progress["traits_key"], progress["day"] = key, key, -1
         ledger = np.zeros((self.scenario.days + 1, len(rules.groups)), LEDGER)
         persons, ledger["present"][0] = _at_opening(self.people)
-        restrictions = np.empty((population + 1, len(Reason)), state.RESTRICTION)
-        restrictions[0], progress["restrictions"] = (math.inf, math.inf, 0, False, False), 1
+        restrictions = aligned_rows((population + 1, len(Reason)), state.RESTRICTION)
+        restrictions[0], progress["restrictions"] = (math.inf, math.inf, 0, 0, 0, 0), 1
         return DiseaseState(
             people=copy_rows(persons),
             restrictions=restrictions,
-            cases=np.empty(population + 1, state.CASE),
+            cases=aligned_rows((population + 1,), state.CASE),
             ongoing=np.empty(population, np.int32),
             watched=np.empty(population, np.int32),
             quanta=np.empty(max(population, _FEWEST_QUANTA), state.QUANTUM),

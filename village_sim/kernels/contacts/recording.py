@@ -11,15 +11,16 @@ from numpy.typing import NDArray
 
 from village_sim.kernels.compiling import called, i64, inlined, u64
 from village_sim.kernels.movement.state import NOBODY, Row, Rows
-from village_sim.kernels.prefetching import prefetch
+from village_sim.kernels.prefetching import CACHE_LINE, prefetch
 
 # `bits` holds whom a person met, the cell where that person stood, the first sample and the length.
 # `level` is the activity from which both go out, in 256ths of the recording's own.
 MEETING = np.dtype([("bits", "u8"), ("level", "u1")])
 _CELL, _START, _LENGTH = 21, 45, 58
 LONGEST_MEETING = 63
-MEETINGS_A_CACHE_LINE = 64 // MEETING.itemsize
+_MEETINGS_A_CACHE_LINE = CACHE_LINE // MEETING.itemsize
 LEVELS = 256
+SUMS, TRACED_AT_ONCE = 2048, 12
 # Where one person's meetings of one day are, and their total length.
 DIARY = np.dtype([("first", "u4"), ("count", "u2"), ("samples", "u2")])
 # What a day of a run plays. Meetings between the two levels need a look at their visits.
@@ -34,8 +35,29 @@ class Recording(NamedTuple):
     meetings: Rows
     first_visit: NDArray[np.uint32]  # (days, people + 1)
     visits: Rows
-    by_spot: NDArray[np.uint32]  # each day's visits again, in order of spot and arrival
+    by_spot: Rows  # each day's visits to seats again, in order of spot and arrival
     first_at_spot: NDArray[np.uint32]  # (days, spots + 1): rows of `by_spot`
+
+
+class Scratch(NamedTuple):
+    """Tracing's working space: see `measures/tracing.py`."""
+
+    together: NDArray[np.float32]  # each person's samples beside the case; 0 between cases
+    met: NDArray[np.int32]  # those for whom it is not 0
+    sums: NDArray[np.int64]  # a rough sum, shared by people whose numbers end alike, and its base
+    rows: NDArray[np.int32]  # of one diary
+    cases: NDArray[np.int32]
+
+
+def new_scratch(people: int) -> Scratch:
+    """Return working space for one run."""
+    return Scratch(
+        np.zeros(people, np.float32),
+        np.empty(people, np.int32),
+        np.zeros(SUMS + 1, np.int64),
+        np.empty(np.iinfo(DIARY["count"]).max + 1, np.int32),
+        np.empty(TRACED_AT_ONCE, np.int32),
+    )
 
 
 class Playback(NamedTuple):
@@ -45,8 +67,7 @@ class Playback(NamedTuple):
     earlier: Recording  # the one before a change of policy, which tracing looks back into
     days: Rows  # a PLAYED for each day
     activity: NDArray[np.float32]  # (days, habits)
-    together: NDArray[np.float32]  # these two are tracing's scratch space, a value a person
-    met: NDArray[np.int32]
+    scratch: Scratch
 
 
 @inlined
@@ -99,6 +120,15 @@ def unpack(meetings: Rows) -> dict[str, NDArray[np.int64]]:
 
 
 @inlined
+def prefetch_meetings(recording: Recording, first: int, end: int) -> None:
+    """Start loading a span of meetings."""
+    while first < end:
+        prefetch(recording.meetings, first)
+        first += _MEETINGS_A_CACHE_LINE
+    prefetch(recording.meetings, end)
+
+
+@inlined
 def visit_at(first_visit: NDArray[np.uint32], visits: Rows, who: int, sample: int) -> Row:
     """Return the visit that a person on the grid is on at a sample of the day."""
     row = i64(first_visit[u64(who + 1)]) - 1
@@ -141,16 +171,11 @@ def occupant_at(playback: Playback, day: int, spot: int, sample: int) -> int:
     """Return who is at a spot at a sample of a day, or NOBODY."""
     recording = playback.recording
     first_at_spot = recording.first_at_spot[playback.days[u64(day)].recorded]
-    first = low = i64(first_at_spot[u64(spot)])
-    high = i64(first_at_spot[u64(spot + 1)])
-    for row in range(low, high):
-        prefetch(recording.visits, i64(recording.by_spot[u64(row)]))
-    while low < high:  # finds the first visit that comes later
-        middle = (low + high) // 2
-        is_later = recording.visits[recording.by_spot[u64(middle)]].arrived > sample
-        low, high = (low, middle) if is_later else (middle + 1, high)
-    if low == first:
+    first = row = i64(first_at_spot[u64(spot)])
+    for later in range(first, first_at_spot[u64(spot + 1)]):
+        row += recording.by_spot[u64(later)].arrived <= sample
+    if row == first:
         return i64(NOBODY)
-    visit = recording.visits[recording.by_spot[u64(low - 1)]]
+    visit = recording.by_spot[u64(row - 1)]
     is_there = sample < visit.left and is_taken(playback, day, visit)
     return i64(visit.person if is_there else NOBODY)

@@ -13,6 +13,7 @@ from village_sim.kernels.epidemic.detection import is_known_case
 from village_sim.kernels.epidemic.lab import read_tests, take_tests
 from village_sim.kernels.epidemic.restrictions import (
     applies,
+    prefetch_restrictions,
     remember_status,
     restriction_of,
     status_of,
@@ -22,6 +23,8 @@ from village_sim.kernels.epidemic.state import IMMUNE, DiseaseState, cohort_of, 
 from village_sim.kernels.movement.state import NOBODY, Row, Rows
 from village_sim.kernels.random import uniform
 from village_sim.kernels.states import Health, Place, Purpose, Reason, Status
+
+_RESTRICTIONS_AHEAD = 5
 
 
 @inlined
@@ -34,6 +37,8 @@ def take_census(disease: DiseaseState, day: int, time: float) -> None:
     remaining = 0
     for slot in range(progress.watched):
         who = watched_at(disease, slot)
+        soon = i64(disease.watched[u64(min(slot + _RESTRICTIONS_AHEAD, progress.watched - 1))])
+        prefetch_restrictions(disease, soon * (disease.people[u64(soon)].status_until <= time))
         person = disease.people[u64(who)]
         row = rows[u64(person.group)]
         if not person.status_from <= time < person.status_until:

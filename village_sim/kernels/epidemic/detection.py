@@ -62,7 +62,7 @@ def isolate(disease: DiseaseState, who: int, time: float, swabbed_at: float, kep
         remove(params, case, time if kept else math.inf)
     days = _days_to_release(disease, who, time) if params.release_by_test else params.isolation_days
     stay = restrict(disease, who, Reason.ISOLATION, time, time + days, kept)
-    stay.delay_days = time - swabbed_at
+    stay.delay_days, stay.traced = time - swabbed_at, False
     stay.in_room = params.isolation_beds < math.inf and not group_of(disease, who).commutes
 
 
@@ -120,15 +120,14 @@ def _find_at_a_rate(disease: DiseaseState, case: Row, day: float) -> None:
     start, end = case.onset_at, case.removed_at
     if params.viral_load:
         start, end = above(case, params.limit)
-    start, end = max(start, day, case.infected_at), min(end, day + 1)
-    if end <= start:
-        return
+    start = max(start, day, case.infected_at)
+    days = max(min(end, day + 1) - start, 0.0)
     complies = params.tests_at_a_rate and takes_tests(disease, who) and would_isolate(disease, who)
     by_tests = disease.rules.groups[u64(case.group)].finding_rate if complies else 0.0
-    recovers_unseen = case.asymptomatic and case.recovers_at < math.inf
-    rate = by_tests if recovers_unseen else max(params.removal_rate, by_tests)
-    if rate * (end - start) <= case.hazard_left:
-        case.hazard_left -= rate * (end - start)
+    recovers_unseen = case.asymptomatic & (case.recovers_at < math.inf)
+    rate = max(params.removal_rate * (1 - recovers_unseen), by_tests)
+    if rate * days <= case.hazard_left:
+        case.hazard_left -= rate * days
         return
     time, case.hazard_left = start + case.hazard_left / rate, math.inf
     # Without symptoms, only the tests' part of the rate is detection. The rest is recovery.

@@ -169,10 +169,12 @@ def attempt_draw(disease: DiseaseState, case: Row) -> float:
 
 
 @inlined
-def transmits(disease: DiseaseState, case: Row, who: int, time: float, cell: int) -> bool:
-    """Return whether a case's present attempt infects a person at a cell."""
+def transmits(
+    disease: DiseaseState, case: Row, who: int, time: float, cell: int, draw: float
+) -> bool:
+    """Return whether a case's attempt, with its `attempt_draw`, infects a person at a cell."""
     params = disease.rules.params[0]
-    draw, probability = attempt_draw(disease, case), infectiousness(params, case, time)
+    probability = infectiousness(params, case, time)
     if draw >= probability:
         return False
     source = i64(case.person)

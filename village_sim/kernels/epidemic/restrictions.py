@@ -56,15 +56,24 @@ def status_of(disease: DiseaseState, who: int, time: float) -> int:
     return _work_out_status(person, disease.restrictions[u64(person.restricted)], time)
 
 
-@called
+@inlined
+def _narrowed(
+    since: float, until: float, start: float, end: float, time: float
+) -> tuple[float, float]:
+    """Return the span around a time that also holds neither of two more changes."""
+    for change in (start, end):
+        since = max(since, change if change <= time else -math.inf)
+        until = min(until, change if change > time else math.inf)
+    return since, until
+
+
+@inlined
 def remember_status(person: Row, restrictions: Rows, time: float) -> None:
     """Store in a person's row their status at a time, with the span over which it holds."""
-    since, until = -math.inf, math.inf
-    for reason in range(len(restrictions)):
+    since, until = _narrowed(-math.inf, math.inf, np.float64(person.arrives), person.leaves, time)
+    for reason in range(len(STATUS_UNDER)):
         span = restrictions[reason]
-        for change in (span.start, span.end, np.float64(person.arrives), person.leaves):
-            since = max(since, change) if change <= time else since
-            until = min(until, change) if change > time else until
+        since, until = _narrowed(since, until, span.start, span.end, time)
     person.status = _work_out_status(person, restrictions, time)
     person.status_from, person.status_until = since, until
 
@@ -118,6 +127,14 @@ def watched_at(disease: DiseaseState, slot: int) -> int:
 
 
 @inlined
+def prefetch_restrictions(disease: DiseaseState, who: int) -> None:
+    """Start loading a person's restrictions."""
+    spans = disease.restrictions[u64(disease.people[u64(who)].restricted)]
+    prefetch(spans, 0)
+    prefetch(spans, len(STATUS_UNDER) - 1)
+
+
+@inlined
 def restrict(
     disease: DiseaseState, who: int, reason: Reason, start: float, end: float, kept: bool
 ) -> Row:
@@ -143,6 +160,8 @@ def extend(
     if end <= start:
         return
     if disease.progress[0].day <= last.end < math.inf:
+        if last.start <= start and end <= last.end and last.kept == kept:
+            return
         start, end = min(start, last.start), max(end, last.end)
     restrict(disease, who, reason, start, end, kept)
 

@@ -33,9 +33,16 @@ PERSON = np.dtype(
     align=True,
 )
 # `delay_days` is the time from its cause, such as a swab, to its start. An isolation is
-# `in_room` while there is no bed for it.
+# `in_room` while there is no bed for it, and `traced` once contacts have been sought.
 RESTRICTION = np.dtype(
-    [("start", "f8"), ("end", "f8"), ("delay_days", "f4"), ("kept", "?"), ("in_room", "?")],
+    [
+        ("start", "f8"),
+        ("end", "f8"),
+        ("delay_days", "f4"),
+        ("kept", "?"),
+        ("in_room", "?"),
+        ("traced", "?"),
+    ],
     align=True,
 )
 
