@@ -70,8 +70,8 @@ def fit(
         E' = βI − αE     I' = αE − γI     C' = αE     E(0) = 0, I(0) = C(0)     R₀ = β/γ
 
     The narrow interval comes from refits to counts with noise added. The wide one allows for chance
-    in transmission, where one early infection multiplies through all later days. `benchmarks/fit.py
-    --coverage` counts how often each holds the true β.
+    in transmission, where one early infection multiplies through all later days. The script
+    benchmarks/fit.py can count how often each holds the true β.
     """
     window = (
         as_date(start, "start"),
