@@ -16,6 +16,7 @@ from village_sim.evaluating.priors import Prior
 from village_sim.evaluating.store import Store
 from village_sim.evaluating.workers import Pool, Workers
 from village_sim.model.cache import size_limit
+from village_sim.model.compile_ahead import start_compiling_replay
 from village_sim.model.movement import COMPILING
 from village_sim.model.replay import ReplayEngine
 from village_sim.model.walk import Walk
@@ -99,6 +100,8 @@ class _Work:
             for _ in self.collect((group[0], range(0)) for group in groups):
                 self.progress("Calibrating on the cluster", 0, None)
         else:
+            if self.design.engine == "replay":
+                start_compiling_replay()
             self._prepare(groups, record=False)
         fitting = size_limit() // (self.design.largest_population * _RECORDING_BYTES_PER_PERSON)
         at_once = max(1, min(fitting - 1, _MOST_RECORDINGS_AT_ONCE))

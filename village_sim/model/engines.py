@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Literal, TypeAlias, TypeVar, cast
 
 from village_sim.errors import InputError
+from village_sim.model.compile_ahead import start_compiling_replay
 from village_sim.model.replay import ReplayEngine, replay_obstacle
 from village_sim.model.run_setup import RunSetup, build_setup
 from village_sim.model.shortage import fault_notes, fault_of, may_run_short
@@ -45,7 +46,10 @@ def replay_fault(
 
     Only where seats may run short does this record the scenario and try a few replays.
     """
-    if replay_obstacle(scenario) or not may_run_short(scenario):
+    if replay_obstacle(scenario):
+        return None
+    start_compiling_replay()
+    if not may_run_short(scenario):
         return None
     return fault_of(ReplayEngine(set_up(scenario, progress, reference=reference), progress))
 

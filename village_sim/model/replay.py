@@ -10,6 +10,7 @@ from village_sim.kernels.compiling import is_compiled
 from village_sim.kernels.contacts.recording import LEVELS, Playback
 from village_sim.kernels.random import stream_key
 from village_sim.kernels.replay import replay
+from village_sim.model.compile_ahead import finish_compiling_replay, start_compiling_replay
 from village_sim.model.recording import Recorded, record, trial
 from village_sim.model.replicate import Replicate
 from village_sim.model.run_setup import Outings, Regime, RunSetup
@@ -53,9 +54,11 @@ class ReplayEngine:
         )
         self._shortages: dict[tuple[Policy, ...], NDArray[np.float64]] = {}
         if not like:
+            start_compiling_replay()
             setup.calibrated(progress)
             for policy in possible_policies(self.scenario):
                 self.filtered(policy, progress)
+            finish_compiling_replay(progress)
 
     @staticmethod
     def is_compiled() -> bool:
