@@ -2,19 +2,27 @@
 
 Runs go through `village_sim.run`, with its summaries, on one thread. The programs take turns, so
 that a slow spell of the machine falls on each. The part `picture` adds Starsim, and draws
-docs/images/performance.png.
+docs/images/performance.png. The part `compacted` shows what a replay would gain from a recording
+made for its own policy.
 """
 
 import time
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 from statistics import mean, median
+from unittest.mock import patch
 
+import numpy as np
 from peers import peer_runs
 from printing import run_parts
-from timing import at_least, at_most, spread
+from timing import at_least, at_most, spread, timed
 
 from village_sim import load_scenario, run
+from village_sim.evaluating.batch import Engine
+from village_sim.kernels.contacts.recording import LEVELS, Recording, unpack
+from village_sim.model.engines import prepare
+from village_sim.model.movement import recording_of
 from village_sim.model.threads import thread_limit
 
 PICTURE = Path(__file__).resolve().parents[1] / "docs" / "images" / "performance.png"
@@ -83,5 +91,43 @@ def picture() -> None:
     plot(warm_seconds("epiworldpy", "covasim", "starsim"), PICTURE)
 
 
+def without_meetings_above(whole: Recording, level: int) -> Recording:
+    """Return a recording without the meetings that a policy is sure to drop."""
+    is_kept, diaries = whole.meetings["level"] <= level, whole.diaries.copy()
+    lengths = np.concatenate(
+        [unpack(part)["samples"] for part in np.array_split(whole.meetings, 50)]
+    )
+    rows, samples = (np.pad(each.cumsum(), (1, 0)) for each in (is_kept, is_kept * lengths))
+    first, end = whole.diaries["first"], whole.diaries["first"] + whole.diaries["count"]
+    diaries["first"], diaries["count"] = rows[first], rows[end] - rows[first]
+    diaries["samples"] = samples[end] - samples[first]
+    return recording_of(
+        **whole._asdict() | {"diaries": diaries, "meetings": whole.meetings[is_kept]}
+    )
+
+
+def compacted() -> None:
+    """Time the engine alone under one policy, on the whole recording and on a compacted copy."""
+    scenario = load_scenario(overrides={"disease.initial_infectious": 100, "response.day": 0})
+    whole = prepare(scenario, "replay")
+    filtered = whole.filtered(whole.setup.planned_policies[-1])
+    before, started = filtered.recorded.recording, time.perf_counter()
+    after = without_meetings_above(before, int(filtered.share * LEVELS))
+    seconds, share = time.perf_counter() - started, len(after.meetings) / len(before.meetings)
+    print(f"Compacting keeps {share:.0%} of the meetings, and takes {seconds:.1f} s")
+    with patch("village_sim.model.replay.record") as record:
+        record.return_value = replace(filtered.recorded, recording=after)
+        small = prepare(scenario, "replay")
+
+    def seconds_of(engine: Engine) -> float:
+        return timed(lambda: all(map(engine.run, range(REPLAYS))))
+
+    seconds_of(small)
+    ratios = [seconds_of(small) / seconds_of(whole) for _ in range(2 * ROUNDS)]
+    print(f"  compacted over whole: {spread(ratios, 'times')}")
+    for name, engine in (("whole", whole), ("compacted", small)):
+        print(f"  {name}: {mean(len(engine.run(n).cases) for n in range(REPLAYS)):,.0f} infections")
+
+
 if __name__ == "__main__":
-    run_parts(__doc__, ratios, picture, default=[ratios])
+    run_parts(__doc__, ratios, picture, compacted, default=[ratios])

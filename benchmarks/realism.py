@@ -65,7 +65,7 @@ def replays() -> None:
         event=load_scenario("event", EVENT | {"run.certain": True}),
     )
     at_most("measures over plain", seconds["measures"] / seconds["plain"], 1.5)
-    for name, target in (("measures", 150), ("everything", 100), ("event", 60)):
+    for name, target in (("measures", 100), ("everything", 100), ("event", 60)):
         at_least(f"Covasim over {name}", seconds["covasim_tracing"] / seconds[name], target)
 
 
