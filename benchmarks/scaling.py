@@ -13,6 +13,7 @@ from processes import python
 from timing import at_most
 
 DAYS = {21_000: 9, 210_000: 2, 1_000_000: 1}
+ROUNDS = 5
 LUNCH = 13 * 2400  # ticks
 
 
@@ -61,10 +62,11 @@ def measured(population: int) -> dict[str, float]:
 
 
 def tenfold() -> None:
-    """Set 210,000 people against 21,000."""
-    usual, large = measured(21_000), measured(210_000)
+    """Set 210,000 people against 21,000, by turns."""
+    rounds = [(measured(21_000), measured(210_000)) for _ in range(ROUNDS)]
     for name, target in (("ns an update", 1.4), ("bytes a person", 1.5)):
-        at_most(f"{name}, 210,000 over 21,000", large[name] / usual[name], target)
+        ratio = median(large[name] / usual[name] for usual, large in rounds)
+        at_most(f"{name}, 210,000 over 21,000", ratio, target)
 
 
 def million() -> None:

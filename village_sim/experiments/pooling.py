@@ -166,7 +166,7 @@ def _result(
         "delegations": _delegation_table(setup, means.get("delegations")),
         **_group_tables(scenario, means.get("groups")),
         "seats": seats,
-        "rooms": room_table(setup, progress) if has_air else None,
+        "rooms": room_table(engine, progress) if has_air else None,
     }
     notes += [*input_notes(scenario), *scenario_notes(scenario)]
     notes += calibration_notes(scenario) + _chance_notes(scenario, runs)

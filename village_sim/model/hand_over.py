@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -75,6 +76,7 @@ class Scalable:
         }
         setup = _ScaledSetup(
             **parts,
+            unscaled=self._usual,
             arrivals=sources.arrivals,
             regime_of=lambda policy: self._regime(policy, spread, sources.host),
         )
@@ -100,8 +102,13 @@ class Scalable:
 
 @dataclass(frozen=True, eq=False)
 class _ScaledSetup(RunSetup):
+    unscaled: RunSetup = field(kw_only=True)
     arrivals: float = field(kw_only=True)
     regime_of: Callable[[Policy], Regime] = field(kw_only=True)
+
+    @cached_property
+    def planned_policies(self) -> list[Policy]:
+        return self.unscaled.planned_policies
 
     def regime(self, policy: Policy, progress: Progress = silent) -> Regime:
         if policy not in self._regimes:

@@ -101,7 +101,9 @@ class Replicate:
     def follow(self, setup: RunSetup) -> None:
         """Go on under a scenario that differs only in strength and in the policies to come."""
         self.setup, self.scenario = setup, setup.scenario
-        self.policies = timeline(self.scenario, self.response_day, self.triggered)
+        self.policies = setup.planned_policies
+        if self.triggered:
+            self.policies = timeline(self.scenario, self.response_day, self.triggered)
 
     def next_decision(self) -> int:
         """Return the next day whose policy may differ. The kernels can run until then alone."""

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from village_sim.kernels.movement.state import Rows
-from village_sim.kernels.prefetching import aligned_rows
 
 _KINDS = {bool: "b", int: "i", float: "f", np.bool_: "b", np.int64: "i", np.float64: "f"}
 
@@ -39,7 +38,7 @@ def copy_rows(rows: Rows) -> Rows:
 
 def copy_first_rows(rows: Rows, count: int) -> Rows:
     """Return an array of the same shape, in which only so many rows have been filled in."""
-    copy = aligned_rows(rows.shape, rows.dtype)
+    copy = np.empty(rows.shape, rows.dtype)
     copy[:count].view(np.uint8)[:] = rows[:count].view(np.uint8)
     return copy
 

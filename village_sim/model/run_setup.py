@@ -112,8 +112,11 @@ class RunSetup:
 
     def regime(self, policy: Policy, progress: Progress = silent) -> Regime:
         """Return what a policy comes to, calibrating it if that has not been done."""
-        policy = replace(policy, day=0)
-        if policy not in self._regimes:
+        if policy in self._regimes:
+            return self._regimes[policy]
+        if policy.day:  # the day on which it begins makes no difference
+            self._regimes[policy] = self.regime(replace(policy, day=0), progress)
+        else:
             scenario = scenario_under(self.scenario, policy)
             moving = replace(policy, test_cycle_days=None, testing=False)
             if moving not in self._outings:
