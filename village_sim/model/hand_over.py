@@ -1,6 +1,6 @@
 """Replays that are told who is infected, so that a forecast can start from an estimate of today."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -22,7 +22,6 @@ from village_sim.scenario import Scenario
 from village_sim.scenario.policy import Policy, Switch
 
 Integers = NDArray[np.int64]
-_NOBODY = np.zeros(0, np.int64)
 _DRAWS_A_DAY = 2**16  # more than a case makes
 _PEOPLE_FOR_THREADS = 5_000
 
@@ -164,10 +163,10 @@ class SeededRun:
         new = trial.replicate.cases[len(cases) :]
         return new["person"][new["source"] >= 0].astype(np.int64)
 
-    def infect(self, count: int, exposed: Integers = _NOBODY, imported: bool = False) -> None:
+    def infect(self, count: int, exposed: Sequence[Integers] = (), imported: bool = False) -> None:
         """Infect so many at the coming noon, or all who can be if they are fewer.
 
-        Those who are `exposed` are taken first, and then anyone who is free.
+        They are taken from each list of `exposed` in turn, and then from anyone who is free.
         """
         if not count:
             return
@@ -219,11 +218,16 @@ class SeededRun:
         return list(zip(groups["first"], groups["end"], numbers, strict=True))
 
     def _queues(
-        self, first: int, end: int, exposed: Integers, wanted: int, rng: np.random.Generator
+        self,
+        first: int,
+        end: int,
+        exposed: Sequence[Integers],
+        wanted: int,
+        rng: np.random.Generator,
     ) -> Iterator[Integers]:
         """Yield people from a span in random order: the exposed, a few of the free, then all."""
-        if len(exposed):
-            yield rng.permutation(exposed[(first <= exposed) & (exposed < end)])
+        for people in filter(len, exposed):
+            yield rng.permutation(people[(first <= people) & (people < end)])
         is_free = self.replicate.status(self.day + 0.5) == Status.FREE.value
         few = rng.integers(first, end, 4 * wanted + 20)  # far quicker than shuffling everyone
         yield few[is_free[few]]

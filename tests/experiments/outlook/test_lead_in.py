@@ -13,8 +13,8 @@ from village_sim.kernels.states import Status
 from village_sim.model.hand_over import SeededRun
 from village_sim.progress import silent
 
-TODAY, RUNS = 6, 200
-TRACED = {"days": 20, "disease.beta": 0.7, "disease.initial_infectious": 2}
+TODAY, RUNS, FIRST_CASES = 6, 200, 5
+TRACED = {"days": 20, "disease.beta": 0.7, "disease.initial_infectious": FIRST_CASES}
 TRACED |= {"viral_load.preset": "omicron", "testing.scheduled": True, "tracing.coverage": 1}
 
 
@@ -39,7 +39,7 @@ def test_tracing_has_confined_as_many_hidden_cases_as_in_the_true_outbreaks(monk
         infections=infections,
         imported=np.zeros_like(infections),
         log_spread=np.zeros(RUNS),
-        sources=np.full((2, RUNS), 2),
+        sources=np.full((2, RUNS), FIRST_CASES),
     )
     leading = lead_in.LeadIn(course.scalable, ["initial"], TODAY, None)
     led = [leading.replay(states, state, state) for state in range(RUNS)]

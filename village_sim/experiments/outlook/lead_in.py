@@ -2,13 +2,16 @@
 
 The history says how many were infected on each day, and the village says who. Each day is first
 rehearsed with spread on, and the infections are taken from among those whom the cases reach there.
-So tracing finds them, and they are their infectors' roommates and teammates, as in any run.
+So tracing finds them, and they are their infectors' roommates and teammates, as in any run. If
+they are too few, say because this run's cases were isolated sooner, those reached on earlier days
+come next.
 
 The rehearsals also show what the filter cannot know, since it takes cases one at a time: that
 quarantine has emptied the village, that the lab has a queue, or that a team has been used up. The
 filter is corrected by that, and run again.
 """
 
+from collections import deque
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -19,13 +22,14 @@ from village_sim.experiments.outlook.effort import per_day
 from village_sim.experiments.outlook.log import Log
 from village_sim.experiments.outlook.response import Response, by_day
 from village_sim.meanfield.particle_filter import Array, Particles
-from village_sim.model.hand_over import Scalable, SeededRun, Sources, most_threads
+from village_sim.model.hand_over import Integers, Scalable, SeededRun, Sources, most_threads
 from village_sim.model.threads import map_in_threads
 from village_sim.scenario import Scenario
 
 _REHEARSED_DAYS = 21  # earlier cases are over by today, so it matters little who they were
 _BOOSTS = (1.5, 6)  # on the hazard of rehearsals, in turn, until they reach enough people
 _ENOUGH = 0.9
+_DAYS_OF_CONTACTS = 4
 _STEADYING = 20  # events, by which each day's correction leans on that of the day before
 _WIDEST_CORRECTION = 20.0
 _RECENT_DAYS = 14
@@ -82,6 +86,7 @@ class LeadIn:
         run = SeededRun.start(engine(0), -1 - number, self.risk)
         imported = states.imported[:, state].astype(int)
         local = states.infections[:, state].astype(int) - imported
+        lately: deque[Integers] = deque(maxlen=_DAYS_OF_CONTACTS)
         for row in range(1, self.today + 1):
             is_rehearsed, exposed = row >= self._first_rehearsed, np.zeros(0, np.int64)
             if is_rehearsed and reached is not None:
@@ -93,7 +98,8 @@ class LeadIn:
                 for boost in _BOOSTS if is_rehearsed else ():
                     if len(exposed) < _ENOUGH * local[row]:
                         exposed = run.rehearse(engine(boost))
-                run.infect(local[row], exposed)
+                lately.appendleft(exposed)
+                run.infect(local[row], lately)
                 run.infect(imported[row], imported=True)
         run.play(self.today)
         return run
