@@ -34,6 +34,11 @@ def peer_seconds(name: str) -> list[float]:
 
 
 def in_covasim_runs(what: str, seconds: float, target: float) -> None:
-    """Print a wait, which should stay within so many of Covasim's warm runs."""
-    ratio = seconds / median(peer_seconds("covasim"))
-    at_most(f"{what} ({seconds:.1f} s), in Covasim runs", ratio, target)
+    """Print a wait, which should stay within so many of Covasim's warm runs.
+
+    Covasim is timed afresh for each, since a machine's speed drifts within minutes.
+    """
+    covasim = median(peer_runs("covasim")["seconds"][1:])
+    at_most(
+        f"{what} ({seconds:.1f} s), in Covasim runs of {covasim:.2f} s", seconds / covasim, target
+    )
