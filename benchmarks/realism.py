@@ -18,7 +18,7 @@ from village_sim.evaluating.batch import Engine, Variant
 from village_sim.evaluating.uncertain import checked_priors
 from village_sim.experiments.pooling import summarise
 from village_sim.model.threads import thread_limit
-from village_sim.progress import TimeLeft, silent
+from village_sim.progress import TimeLeft
 
 ROUNDS, REPLAYS = 3, 200
 MEASURES = {"testing.scheduled": True, "testing.delay_hours": 12, "tracing.coverage": 0.7}
@@ -143,13 +143,12 @@ def outlooks() -> None:
             daily = village_sim.run(event, engine="replay").daily
             daily[["day", "cumulative_detected"]][1:10].to_csv(path, index=False)
             work = partial(village_sim.outlook, path, event, plan=named, progress=noted, **options)
+            work()
+            worst = overstated(reports, time.perf_counter())
+            what = f"{people:,} people{', with a fit' if options else ''}"
+            at_most(f"{what}: time left, said over true", worst, 1.5)
             if target:
-                work(progress=silent)
-            seconds = timed(work)
-        what = f"{people:,} people{', with a fit' if options else ''}"
-        at_most(f"{what}: time left, said over true", overstated(reports, time.perf_counter()), 1.5)
-        if target:
-            in_covasim_runs(what, seconds, target)
+                in_covasim_runs(what, median(timed(work) for _ in range(ROUNDS)), target)
 
 
 if __name__ == "__main__":
