@@ -105,12 +105,7 @@ class OutlookResult(Result):
         if not self.facts["changes"]:
             return ""
         if nearest := self.facts["nearest"]:
-            limits = self.facts["by_plan"][nearest]["limits"].values()
-            worst = max(limits, key=lambda limit: limit["chance"])
-            return (
-                f'No plan stays within the limits: "{nearest}" comes nearest, and passes '
-                f'"{worst["label"]}" in {format_hedged(worst["chance"])} of futures.'
-            )
+            return self._without_a_plan(nearest)
         if (best := self.facts["recommended"]) is None:
             return "No plan is recommended, since the model cannot judge them."
         if best == NO_CHANGE:
@@ -124,6 +119,23 @@ class OutlookResult(Result):
         return (
             f'Begin "{best}"{tied} tomorrow: on average it prevents {prevented["mean"]:,.0f} '
             f"infections (90%: {prevented['low']:,} to {prevented['high']:,}){priced}."
+        )
+
+    def _without_a_plan(self, nearest: str) -> str:
+        """Name the safest plan too, since finding fewer cases is one way to need fewer beds."""
+        plans = self.facts["by_plan"]
+        worst = max(plans[nearest]["limits"].values(), key=lambda limit: limit["chance"])
+        text = (
+            f'No plan stays within the limits: "{nearest}" comes nearest, and breaks the limit '
+            f'"{worst["label"]}" in {format_hedged(worst["chance"])} of futures.'
+        )
+        prevented = {name: plans[name]["prevented"] for name in (nearest, *self.facts["changes"])}
+        safest = max(prevented, key=lambda name: prevented[name]["mean"])
+        if safest == nearest or prevented[safest]["low"] <= 0:
+            return text
+        return (
+            f'{text} If you can raise them, "{safest}" prevents the most infections, '
+            f"{prevented[safest]['mean']:,.0f} on average."
         )
 
     def brief(self) -> pd.DataFrame:

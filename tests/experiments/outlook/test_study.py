@@ -251,6 +251,7 @@ def test_a_plan_that_breaks_a_limit_is_not_recommended(tmp_path):
     result = outlook(path, scenario, plan=plans, days=3, simulations=500)
     assert (result.recommended, result.nearest) == (None, "Free")
     assert "No plan stays within the limits" in result.answer and "Begin" not in result.answer
+    assert 'If you can raise them, "Dear" prevents the most' in result.answer
 
 
 def test_it_explains_an_expected_that_lies_above_no_change(tmp_path):

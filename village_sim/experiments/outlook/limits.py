@@ -56,7 +56,7 @@ def limit_notes(name: str, plan: Scenario, found: Mapping[str, Any], log: Log) -
             (date,) = log.dates(np.array([overrun["day"]]))
             when = f"{date.day} {date:%B}"
         text = (
-            f'With "{name}", "{overrun["label"]}" passes its limit of {overrun["most"]:,.0f} in '
+            f'With "{name}", "{overrun["label"]}" exceeds its limit of {overrun["most"]:,.0f} in '
             f"{overrun['chance']:.0%} of futures, typically on {when}."
         )
         notes.append(Note("limit_passed", text))
