@@ -49,8 +49,9 @@ def test_walk_and_replay_agree_and_a_tenth_of_beta_would_show():
 )
 def test_space_matters_at_the_same_activity(change, sign):
     usual = load_scenario("small", {"response.day": 0, "response.activity": 0.6})
+    # Seats run short at such a lunch, so replay gives too few cases, which makes this no easier.
     before, after = (
-        run(scenario, replicates=100, transmissions=False).runs["cumulative_infections"]
+        run(scenario, engine="replay", replicates=100).runs["cumulative_infections"]
         for scenario in (usual, load_scenario(usual, change))
     )
     # Runs vary by about a third, so a fifth is over four standard errors of the difference.
