@@ -76,7 +76,9 @@ def _prefetch_days(
 ) -> None:
     for case in cases:
         for past in range(i64(_window(disease, i64(case))[0]), day):
-            prefetch(playback.recording.diaries[u64(playback.days[u64(past)].recorded)], case)
+            played = playback.days[u64(past)]
+            if played.number == playback.recording.number:
+                prefetch(playback.recording.diaries[u64(played.recorded)], case)
     for case in cases:
         for past in range(i64(_window(disease, i64(case))[0]), day):
             recording, first, end = _meetings_on(playback, i64(case), past)
