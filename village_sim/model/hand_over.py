@@ -177,12 +177,13 @@ class SeededRun:
         cases, everyone = len(replicate.cases), (0, len(replicate.persons), count)
         for first, end, wanted in (*self._by_group(count, rng), everyone):
             goal = min(len(replicate.cases) + wanted, cases + count)
-            queues = self._queues(first, end, exposed, wanted, rng)
-            while (left := goal - len(replicate.cases)) and (
-                people := next(queues, None)
-            ) is not None:
+            if len(replicate.cases) == goal:
+                continue
+            for people in self._queues(first, end, exposed, wanted, rng):
                 people = people[replicate.persons["case"][people] == SUSCEPTIBLE]
-                replicate.infect(people[:left], noon, imported)
+                replicate.infect(people[: goal - len(replicate.cases)], noon, imported)
+                if len(replicate.cases) == goal:
+                    break
 
     def under(self, engine: ReplayEngine, triggered: list[Switch]) -> Self:
         """Return a copy that goes on under another scenario's timeline, on the same random numbers.

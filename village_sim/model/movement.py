@@ -91,8 +91,8 @@ class Movement:
         """Record meetings from the next day on, and perhaps the visits too."""
         population, state = len(self.state.walkers), self.state
         if not self.is_recording:
+            self.hold_pairings(self.recorder.pairings)
             self.recorder = self.recorder._replace(
-                pairings=np.empty(population * _PAIRINGS_PER_PERSON, PAIRING),
                 seen=np.zeros(len(state.cells), SEEN),
                 sightings=np.zeros(population, SIGHTING),
             )

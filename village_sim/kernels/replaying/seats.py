@@ -59,6 +59,13 @@ def emit_all(
 
 
 @inlined
+def _prefetch_from(visits: Rows, first: int) -> None:
+    """Start loading about as many visits as a person, or a seat, has in a day."""
+    for line in range(3):
+        prefetch(visits, first + _VISITS_A_CACHE_LINE * line)
+
+
+@inlined
 def _prefetch_visits(
     disease: DiseaseState, playback: Playback, spreaders: NDArray[np.int32]
 ) -> None:
@@ -67,9 +74,7 @@ def _prefetch_visits(
     for number in spreaders:
         prefetch(first_visit, disease.cases[u64(number)].person)
     for number in spreaders:
-        first = i64(first_visit[u64(disease.cases[u64(number)].person)])
-        for line in range(3):
-            prefetch(recording.visits, first + _VISITS_A_CACHE_LINE * line)
+        _prefetch_from(recording.visits, i64(first_visit[u64(disease.cases[u64(number)].person)]))
     for number in spreaders:
         who = disease.cases[u64(number)].person
         for row in range(first_visit[u64(who)], first_visit[u64(who + 1)]):
@@ -104,9 +109,7 @@ def _land(
         prefetch(first_at_spot, landing[u64(slot)].spot)
         prefetch(disease.rules.seats, landing[u64(slot)].spot)
     for slot in range(count):
-        first = i64(first_at_spot[u64(landing[u64(slot)].spot)])
-        for line in range(3):
-            prefetch(recording.by_spot, first + _VISITS_A_CACHE_LINE * line)
+        _prefetch_from(recording.by_spot, i64(first_at_spot[u64(landing[u64(slot)].spot)]))
     for slot in range(count):
         quantum = landing[u64(slot)]
         while True:
