@@ -14,8 +14,8 @@ from village_sim.results.contacts import ContactsResult
 from village_sim.scenario import Scenario, ScenarioLike, load_scenario
 from village_sim.scenario.kinds import KINDS
 from village_sim.scenario.limits import MAX_DAYS
+from village_sim.scenario.phases import CONTACT_SECONDS
 from village_sim.scenario.policy import timeline
-from village_sim.scenario.schema import CONTACT_SECONDS
 from village_sim.village.grounds import Grounds
 from village_sim.village.routes import flat_cells
 

@@ -13,7 +13,7 @@ from village_sim.kernels.movement.state import Rows
 from village_sim.model.rows import as_rows
 from village_sim.scenario import Scenario
 from village_sim.scenario.disease import CURVES, Disease, ViralLoad
-from village_sim.scenario.schema import Baseline
+from village_sim.scenario.phases import Baseline
 
 _MANY, _FEW = 40_000, 256
 _STUDY = Disease()

@@ -20,7 +20,7 @@ from village_sim.model.rooms import NIGHT_HOURS, bedroom, night_dose, room_air
 from village_sim.model.rows import as_rows
 from village_sim.scenario import Scenario
 from village_sim.scenario.hygiene import SURFACE_LOSS_PER_DAY
-from village_sim.scenario.schema import CONTACT_SECONDS
+from village_sim.scenario.phases import CONTACT_SECONDS
 from village_sim.village.grounds import Grounds
 
 _NEAREST_METRES, _FARTHEST_METRES = 0.5, 3.0

@@ -26,7 +26,7 @@ from village_sim.kernels.states import Place
 from village_sim.kernels.walk import walk_with_disease
 from village_sim.model.rows import take_rows
 from village_sim.scenario import Scenario
-from village_sim.scenario.schema import CONTACT_SECONDS
+from village_sim.scenario.phases import CONTACT_SECONDS
 from village_sim.village.routine import Arrangement, new_movement_state
 
 COMPILING = "Compiling the kernels, which is needed once"

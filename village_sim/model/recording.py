@@ -34,7 +34,7 @@ from village_sim.progress import Progress, silent
 from village_sim.scenario import Scenario
 from village_sim.scenario.effective import with_every_outing
 from village_sim.scenario.limits import MAX_REPLAY_POPULATION
-from village_sim.scenario.schema import CONTACT_SECONDS
+from village_sim.scenario.phases import CONTACT_SECONDS
 from village_sim.village.people import build_people
 from village_sim.village.routine import arrange
 

@@ -17,8 +17,8 @@ from village_sim.model.dose import dose_of
 from village_sim.model.rows import as_rows
 from village_sim.scenario import Scenario
 from village_sim.scenario.parameters import cycle_length
+from village_sim.scenario.phases import CONTACT_SECONDS
 from village_sim.scenario.policy import Policy
-from village_sim.scenario.schema import CONTACT_SECONDS
 from village_sim.village.grounds import Grounds
 
 _OLDEST_ARRIVAL_DAYS = 60.0

@@ -15,7 +15,8 @@ from village_sim.scenario.about import TOP_LEVEL, About, about_field
 from village_sim.scenario.fields import Step
 from village_sim.scenario.links import linked_beta
 from village_sim.scenario.parameters import NEVER, Parameters
-from village_sim.scenario.schema import Response, Scenario
+from village_sim.scenario.phases import Response
+from village_sim.scenario.schema import Scenario
 
 Choice: TypeAlias = Callable[[About], bool]
 _Table = TypeVar("_Table", bound=Parameters)

@@ -1,4 +1,4 @@
-"""The scenario: every parameter of a run."""
+"""The scenario, which joins the tables of keys and checks them against each other."""
 
 import datetime
 import math
@@ -9,12 +9,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import (
     Field,
     PrivateAttr,
-    StringConstraints,
     model_validator,
 )
 
 from village_sim.scenario import needs
-from village_sim.scenario.about import SHARE, About
+from village_sim.scenario.about import About
 from village_sim.scenario.air import Air
 from village_sim.scenario.changes import IN_TIME, SETS_SOMETHING, Change
 from village_sim.scenario.choices import Costs, Limits, Option, prices_in_full
@@ -27,130 +26,20 @@ from village_sim.scenario.measures import Measures
 from village_sim.scenario.origin import Origin
 from village_sim.scenario.parameters import (
     NEVER,
-    Contacts,
-    CycleDays,
     Date,
-    Day,
     Lowered,
     Parameters,
-    Share,
 )
 from village_sim.scenario.pathogens import Pathogen
+from village_sim.scenario.phases import Baseline, Response
 from village_sim.scenario.places import KindRules, PlaceSettings
 from village_sim.scenario.routine import Routine
 from village_sim.scenario.severity import Ages, Severity, Waning
+from village_sim.scenario.village import Village
 
 FORMAT_VERSION = 3
-SECONDS_PER_DAY = 86_400
-CONTACT_SECONDS = 15 * 60
 _LARGE_AT_LEAST, _LARGE_PER_INITIAL_CASE = 100, 5
-
-Verbatim = Annotated[str, StringConstraints(strip_whitespace=False)]  # so that line numbers hold
 _MASK_KEYS = ("masks.coverage", ".masks")
-
-
-class Baseline(Parameters):
-    """A study's daily life before the organisers respond to the outbreak."""
-
-    contacts: Annotated[Contacts, About("Contacts a day before the response", stricter="lower")] = (
-        11.0
-    )
-    """The contacts that a person has in a day. One contact is 15 minutes next to other people.
-    People skip outings until they have this many."""
-    removal_rate: Annotated[
-        float, About("Removal without tests", "a day", "higher"), needs.STAGES
-    ] = Field(default=0.07, ge=0, le=100)
-    """The rate a day, γ, at which infectious people are found and isolated without any testing. At
-    0.07, that takes two weeks on average."""
-    activity: Annotated[
-        Share | None,
-        About("Outings taken before the response", SHARE, "lower", example=0.8),
-    ] = None
-    """The share of their outings that people take. If you give it, it is not fitted to `contacts`,
-    which then serves only the ODE."""
-
-
-class Response(Parameters):
-    """The cut in contacts, and the testing, with which a study's organisers respond."""
-
-    day: Annotated[
-        Day,
-        About("Response day", stricter="lower", phrase="response on day {}"),
-        needs.left_out("at_detected_cases"),
-    ] = 7
-    """The day on which the response starts. The opening day is day 0."""
-    at_detected_cases: Annotated[
-        int | None, About("Detections that start the response", stricter="lower", example=10)
-    ] = Field(default=None, ge=1)
-    """Starts the response at the midnight after this many cases have been detected, in place of a
-    fixed `day`."""
-    contacts: Annotated[
-        Contacts,
-        About("Contacts a day", stricter="lower", phrase="{} contacts a day"),
-        needs.left_out("activity"),
-    ] = 8.0
-    """The contacts that a person has in a day, once the response has started."""
-    test_cycle_days: Annotated[
-        CycleDays | None, About("Test cycle", "days", "lower", phrase="a test every {}")
-    ] = 5.0
-    """The days between a person's tests once the response has started, or "never". Unless
-    `testing.scheduled` is on, infectious people are simply found at the rate 1/cycle, or at
-    `baseline.removal_rate` if that is faster. In an event, or with `testing.every_days`, the
-    response leaves the tests as they are unless you give this."""
-    activity: Annotated[Share | None, About("Outings taken", SHARE, "lower", example=0.6)] = None
-    """The share of their outings that people take once the response has started. Give it in place
-    of `contacts`."""
-
-
-class Village(Parameters):
-    """The map of the site, and the simulation's clock."""
-
-    map: Annotated[str | None, About("Map", layout=True, example="map.txt")] = None
-    """A text file with the map, named relative to the scenario file. If you give none, a map is
-    generated to suit the population."""
-    map_text: Annotated[Verbatim | None, About("Map", layout=True)] = Field(
-        default=None, repr=False
-    )
-    """The text of the map itself, in place of a file."""
-    credit: Annotated[str, About("Credit")] = ""
-    """A line that is shown with every picture of the map, such as "© OpenStreetMap contributors,
-    ODbL"."""
-    warnings: Annotated[str, About("Warnings of the import")] = ""
-    """What `village-sim map` found doubtful when it imported the site. The brief of `plans` repeats
-    it."""
-    recording: Annotated[int, About("Recording")] = Field(default=0, ge=0, le=1_000_000)
-    """Picks the recording of people's movements over which outbreaks are replayed. All seeds share
-    one, so give another number to see whether a result depends on it."""
-    avoid_clashes: Annotated[bool, About("Outings fitted round each other", layout=True)] = False
-    """Whether people time their outings so that none is missed for another. If not, they go when
-    they are back, or miss it. They always avoid clashes on a day with an outing that has
-    `on_days`."""
-    tick_seconds: Annotated[float, About("Tick", "seconds")] = Field(default=1.5, ge=0.25, le=15)
-    """The length of the simulation's time step, or tick. A person walks one cell in a tick."""
-    sample_seconds: Annotated[float, About("Time between samples", "seconds")] = Field(
-        default=60, ge=15, le=900
-    )
-    """The time between two checks of who is beside whom."""
-
-    @property
-    def ticks_per_day(self) -> int:
-        """Ticks in 24 hours."""
-        return round(SECONDS_PER_DAY / self.tick_seconds)
-
-    @property
-    def ticks_per_sample(self) -> int:
-        """Ticks between two samples."""
-        return round(self.sample_seconds / self.tick_seconds)
-
-    @model_validator(mode="after")
-    def _clock_divides(self) -> Self:
-        for whole, part, fix in (
-            (self.sample_seconds, self.tick_seconds, "be a multiple of tick_seconds"),
-            (SECONDS_PER_DAY, self.sample_seconds, "divide a day evenly"),
-        ):
-            if abs(whole / part - round(whole / part)) > 1e-9:
-                raise ValueError(f"sample_seconds ({self.sample_seconds:g}) must {fix}")
-        return self
 
 
 class RunSettings(Parameters):
